@@ -1,7 +1,7 @@
 // The lapse program: starts MPI, does one command, and turns failures into exit statuses.
 #include "lapse/program.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <exception>
 #include <iostream>

@@ -1,7 +1,7 @@
 // Prints the yardstick for an n^3 mesh, in seconds: one in-place, single-precision real transform by threaded FFTW
 // with measured plans, as the mean of the best forward and the best backward time out of 20.
 #include <fftw3.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <omp.h>
 
 #include <algorithm>

@@ -9,7 +9,7 @@ function(lapse_precompile target)
   target_link_libraries(${target} PRIVATE lapse_options fmt::fmt)
   target_precompile_headers(${target} PRIVATE <algorithm> <array> <chrono> <cmath> <complex> <deque> <filesystem>
     <fstream> <functional> <map> <memory> <numbers> <numeric> <optional> <set> <span> <string> <variant> <vector>
-    <fmt/core.h> ${ARGN})
+    <fmt/format.h> ${ARGN})
 endfunction()
 
 lapse_precompile(lapse_headers)

@@ -1,7 +1,7 @@
 // The headers that most files read, for clang-tidy. Precompiled.cmake has the same for the compiler.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

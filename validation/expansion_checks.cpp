@@ -2,7 +2,7 @@
 // makes no error. What is left must shrink as the first omitted order when the fields are halved; a missing or wrong
 // term would leave a lower one.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "validation/checks.hpp"
 #include "validation/scenes.hpp"

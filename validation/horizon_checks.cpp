@@ -1,7 +1,7 @@
 // A linear wave beyond the horizon, where GR and Newton part. The metric is first order in the step, so the checks
 // measure that order and hold the value extrapolated to zero step.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "validation/checks.hpp"
 #include "validation/theory.hpp"

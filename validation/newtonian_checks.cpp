@@ -1,6 +1,6 @@
 // Newtonian growth against linear theory and against Zel'dovich's exact plane wave.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "validation/checks.hpp"
 #include "validation/theory.hpp"

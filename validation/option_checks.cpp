@@ -1,6 +1,6 @@
 // The operations that only some runs use, each against the reference in strong fields.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

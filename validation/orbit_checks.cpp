@@ -1,6 +1,6 @@
 // Test particles of any speed in a metric that stands still, at a = 1.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "validation/checks.hpp"
 #include "validation/theory.hpp"

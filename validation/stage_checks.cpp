@@ -1,6 +1,6 @@
 // Each operation of a back end against the reference, in strong fields.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "validation/checks.hpp"
 #include "validation/comparison.hpp"

@@ -1,6 +1,6 @@
 // Gravitational waves and anisotropic expansion in matter domination, where a = (tau / tau_0)^2.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/run/stages.hpp"
 #include "validation/checks.hpp"

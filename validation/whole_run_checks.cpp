@@ -1,6 +1,6 @@
 // Runs from z = 100 to 0 that form haloes: against the reference, and against the conservation laws.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
 #include "accelerated/cpu/engine.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "accelerated/cpu/particle_reader.hpp"
 #include "accelerated/solver/tables.hpp"

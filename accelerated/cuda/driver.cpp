@@ -1,6 +1,6 @@
 #include "accelerated/cuda/driver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nvtx3/nvToolsExt.h>
 
 #include "accelerated/cuda/backend.hpp"

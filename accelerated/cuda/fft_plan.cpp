@@ -1,6 +1,6 @@
 #include "accelerated/cuda/fft_plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstdio>

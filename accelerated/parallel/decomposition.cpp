@@ -1,6 +1,6 @@
 #include "accelerated/parallel/decomposition.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "analysis/particles/particle_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <system_error>

@@ -1,5 +1,5 @@
 // The commands "spectrum" and "halos".
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

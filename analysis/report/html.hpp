@@ -1,7 +1,7 @@
 // Markup in which text stays text: whatever is not a pattern in the source is escaped.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 #include <string_view>

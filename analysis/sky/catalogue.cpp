@@ -2,7 +2,7 @@
 // cost is one step for each particle and not a journey.
 #include "analysis/sky/catalogue.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

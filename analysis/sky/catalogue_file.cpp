@@ -1,6 +1,6 @@
 #include "analysis/sky/catalogue_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
 #include "analysis/sky/fits_map.hpp"
 
 #include <fitsio.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numeric>

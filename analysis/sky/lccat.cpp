@@ -1,5 +1,5 @@
 // Joins the particle files of light cones.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // Sums of phi along straight rays.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <healpix_base.h>
 
 #include <bit>

@@ -1,6 +1,6 @@
 #include "analysis/sky/particle_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>

@@ -1,6 +1,7 @@
 #include "analysis/sky/past_cone.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

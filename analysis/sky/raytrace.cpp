@@ -1,5 +1,5 @@
 // Maps from traced rays.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "analysis/sky/shell_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <healpix_base.h>
 
 #include <bit>

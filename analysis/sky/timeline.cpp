@@ -1,6 +1,6 @@
 #include "analysis/sky/timeline.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

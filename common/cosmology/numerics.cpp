@@ -1,6 +1,6 @@
 #include "common/cosmology/numerics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_integration.h>
 #include <gsl/gsl_spline.h>

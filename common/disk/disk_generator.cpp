@@ -1,5 +1,5 @@
 // "read from disk": a fresh start from particles, or the continuation of a run of gevolution.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

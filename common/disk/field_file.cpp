@@ -1,6 +1,6 @@
 #include "common/disk/field_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>

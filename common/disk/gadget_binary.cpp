@@ -1,6 +1,6 @@
 // Gadget's binary files. Each block is a record: its length, its bytes, and the length again. Format 1 has the blocks
 // in a fixed order. Format 2 puts a record with a four-letter label before each.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cerrno>

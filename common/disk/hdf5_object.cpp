@@ -1,6 +1,6 @@
 #include "common/disk/hdf5_object.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <cerrno>

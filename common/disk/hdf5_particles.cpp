@@ -1,5 +1,5 @@
 // Particles in HDF5: the layout that Gadget and SWIFT share, and that of `pcls`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "common/disk/particle_part.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/settings/text_file.hpp"
 

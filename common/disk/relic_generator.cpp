@@ -1,5 +1,5 @@
 // RELIC: moves a lattice until its density is that of a given field, and takes the momenta from a given potential.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

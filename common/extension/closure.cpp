@@ -1,6 +1,6 @@
 #include "common/extension/closure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <stdexcept>

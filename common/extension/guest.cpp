@@ -1,6 +1,6 @@
 #include "common/extension/guest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <stdexcept>

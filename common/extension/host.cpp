@@ -1,6 +1,6 @@
 #include "common/extension/host.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "common/initial/gadget_template.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <cstdint>

@@ -1,6 +1,6 @@
 #include "common/initial/kernel_choice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "common/initial/lattice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "common/initial/table_checks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

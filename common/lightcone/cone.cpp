@@ -1,6 +1,6 @@
 #include "common/lightcone/cone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

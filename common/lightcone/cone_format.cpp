@@ -1,6 +1,6 @@
 #include "common/lightcone/cone_format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <cstring>

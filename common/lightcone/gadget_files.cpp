@@ -1,6 +1,6 @@
 #include "common/lightcone/gadget_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <memory>

@@ -1,6 +1,6 @@
 #include "common/lightcone/particle_cone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "common/linear/linear_species.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "common/output/gadget_snapshots.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

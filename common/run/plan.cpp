@@ -1,6 +1,6 @@
 #include "common/run/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <utility>

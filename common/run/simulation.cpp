@@ -1,6 +1,6 @@
 #include "common/run/simulation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <chrono>

@@ -1,6 +1,6 @@
 #include "common/settings/assignments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "common/settings/cones.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

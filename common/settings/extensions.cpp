@@ -1,6 +1,7 @@
 #include "common/settings/extensions.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

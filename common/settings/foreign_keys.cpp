@@ -1,7 +1,7 @@
 #include "common/settings/foreign_keys.hpp"
 #include "common/extension/guest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 
 #include <algorithm>

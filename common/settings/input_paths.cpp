@@ -1,6 +1,6 @@
 #include "common/settings/input_paths.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 #include <system_error>

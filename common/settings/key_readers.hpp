@@ -1,7 +1,7 @@
 // The kinds of value that rows of the table of keys share.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <string>

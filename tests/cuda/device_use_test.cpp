@@ -1,5 +1,5 @@
 // What the back end asks of the device, by the emulator's count.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <cmath>

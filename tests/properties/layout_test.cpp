@@ -1,5 +1,5 @@
 // Wherever data are put, in files or on ranks, each item is found again exactly once.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

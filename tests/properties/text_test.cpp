@@ -1,5 +1,5 @@
 // What the parsers of numbers, settings and tables must do for every input of a kind.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

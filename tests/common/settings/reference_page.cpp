@@ -1,5 +1,5 @@
 // Brings the generated parts of docs/settings.md up to date. Usage: settings_reference write|check PAGE
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <map>

@@ -4,8 +4,8 @@
 #include <chrono>
 #include <string>
 
+#include "common/core/progress.hpp"
 #include "common/core/types.hpp"
-#include "common/run/progress.hpp"
 
 namespace lapse::analysis {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "common/core/progress.hpp"
 #include "common/core/team.hpp"
-#include "common/run/progress.hpp"
 
 namespace lapse::analysis {
 

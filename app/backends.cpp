@@ -8,11 +8,11 @@
 #include "accelerated/cpu/cpu.hpp"
 #include "accelerated/parallel/threads.hpp"
 #include "common/core/errors.hpp"
-#include "common/extension/host.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
+#include "common/run/extension_host.hpp"
 #include "common/run/memory.hpp"
-#include "common/run/stages.hpp"
 #include "common/run/timing.hpp"
+#include "common/stepping/stages.hpp"
 #include "reference/reference.hpp"
 
 namespace lapse::app {

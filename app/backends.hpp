@@ -7,7 +7,7 @@
 #include "accelerated/cuda/driver.hpp"
 #include "app/command_line.hpp"
 #include "app/console.hpp"
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "common/run/plan.hpp"
 
 namespace lapse::app {

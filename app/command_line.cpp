@@ -5,7 +5,7 @@
 
 #include "accelerated/cuda/driver.hpp"
 #include "common/core/errors.hpp"
-#include "common/output/version.hpp"
+#include "common/core/version.hpp"
 
 namespace lapse::app {
 namespace {

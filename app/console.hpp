@@ -4,8 +4,8 @@
 #include <ostream>
 #include <string_view>
 
+#include "common/core/progress.hpp"
 #include "common/core/team.hpp"
-#include "common/run/progress.hpp"
 
 namespace lapse::app {
 

@@ -10,8 +10,8 @@
 #include "accelerated/parallel/world.hpp"
 #include "app/commands.hpp"
 #include "common/core/errors.hpp"
-#include "common/extension/guest.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
+#include "common/settings/guest.hpp"
 
 namespace lapse::app {
 namespace {

@@ -1,7 +1,7 @@
 // Einstein's equations on the mesh, each solved for its part of the metric.
 #pragma once
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "reference/fourier.hpp"
 #include "reference/particles.hpp"
 

@@ -4,7 +4,7 @@
 #include <deque>
 #include <map>
 
-#include "common/extension/meshes.hpp"
+#include "common/backend/extension_meshes.hpp"
 #include "reference/world.hpp"
 
 namespace lapse::reference {

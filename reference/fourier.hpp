@@ -7,7 +7,7 @@
 #include <memory>
 #include <vector>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "reference/mesh.hpp"
 
 namespace lapse::reference {

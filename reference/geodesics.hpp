@@ -1,7 +1,7 @@
 // How particles move through the metric.
 #pragma once
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "reference/einstein.hpp"
 #include "reference/particles.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
 #include "reference/extension_meshes.hpp"
 #include "reference/geodesics.hpp"
 #include "reference/readings.hpp"

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 
 namespace lapse::reference {
 

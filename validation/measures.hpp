@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 
 namespace lapse::validation {
 

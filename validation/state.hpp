@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "validation/measures.hpp"
 
 namespace lapse::validation {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "common/run/stages.hpp"
+#include "common/stepping/stages.hpp"
 #include "validation/checks.hpp"
 #include "validation/theory.hpp"
 #include "validation/universe.hpp"

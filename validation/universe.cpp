@@ -1,6 +1,6 @@
 #include "validation/universe.hpp"
 
-#include "common/run/stages.hpp"
+#include "common/stepping/stages.hpp"
 #include "validation/theory.hpp"
 
 namespace lapse::validation {

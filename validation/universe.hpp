@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "common/run/schedule.hpp"
+#include "common/stepping/schedule.hpp"
 #include "validation/state.hpp"
 
 namespace lapse::validation {

@@ -7,7 +7,7 @@
 #include "accelerated/cpu/instruction_set.hpp"
 #include "accelerated/parallel/decomposition.hpp"
 #include "accelerated/solver/demands.hpp"
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 
 namespace lapse::cpu {
 

@@ -16,8 +16,8 @@
 #include "accelerated/formulae/modal.hpp"
 #include "accelerated/formulae/readings.hpp"
 #include "accelerated/parallel/threads.hpp"
-#include "common/fields.hpp"
-#include "common/spectrum_bins.hpp"
+#include "common/backend/fields.hpp"
+#include "common/backend/spectrum_bins.hpp"
 #include "lapse/detail/meshes.hpp"
 
 namespace lapse::cpu {

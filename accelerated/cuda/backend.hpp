@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "accelerated/parallel/world.hpp"
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 
 namespace lapse::cuda {
 

@@ -7,7 +7,7 @@
 #include "accelerated/cuda/readers.hpp"
 #include "common/core/amounts.hpp"
 #include "common/core/errors.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
 
 namespace lapse::cuda {
 namespace {

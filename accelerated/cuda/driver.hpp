@@ -7,7 +7,7 @@
 
 #include "accelerated/parallel/world.hpp"
 #include "accelerated/solver/demands.hpp"
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 
 namespace lapse::cuda {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "accelerated/cuda/transform.hpp"
-#include "common/spectrum_bins.hpp"
+#include "common/backend/spectrum_bins.hpp"
 
 namespace lapse::cuda {
 

@@ -10,7 +10,7 @@
 #include "accelerated/cuda/fft_plan.hpp"
 #include "accelerated/cuda/mesh.hpp"
 #include "accelerated/formulae/readings.hpp"
-#include "common/fields.hpp"
+#include "common/backend/fields.hpp"
 
 namespace lapse::cuda {
 

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "accelerated/formulae/arithmetic.hpp"
-#include "common/particles.hpp"
+#include "common/backend/particles.hpp"
 
 namespace lapse::formulae {
 

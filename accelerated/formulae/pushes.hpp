@@ -4,7 +4,7 @@
 
 #include "accelerated/formulae/arithmetic.hpp"
 #include "accelerated/formulae/stencils.hpp"
-#include "common/particles.hpp"
+#include "common/backend/particles.hpp"
 
 namespace lapse::formulae {
 

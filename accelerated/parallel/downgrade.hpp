@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "accelerated/parallel/domain.hpp"
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 
 namespace lapse::parallel {
 

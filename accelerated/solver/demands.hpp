@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 
 namespace lapse::solver {
 

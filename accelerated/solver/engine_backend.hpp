@@ -9,7 +9,7 @@
 #include "accelerated/solver/metric_solver.hpp"
 #include "accelerated/solver/mover.hpp"
 #include "accelerated/solver/observable.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
 
 namespace lapse::solver {
 

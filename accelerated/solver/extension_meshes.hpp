@@ -3,7 +3,7 @@
 
 #include "accelerated/solver/mover.hpp"
 #include "accelerated/solver/observable.hpp"
-#include "common/extension/meshes.hpp"
+#include "common/backend/extension_meshes.hpp"
 
 namespace lapse::solver {
 

@@ -13,7 +13,7 @@
 
 #include "accelerated/formulae/deposits.hpp"
 #include "accelerated/formulae/modal.hpp"
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 
 namespace lapse::solver {
 

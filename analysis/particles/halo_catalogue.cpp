@@ -8,8 +8,8 @@
 #include "analysis/particles/friends_of_friends.hpp"
 #include "analysis/particles/proximity.hpp"
 #include "common/core/errors.hpp"
-#include "common/disk/hdf5_object.hpp"
-#include "common/output/files.hpp"
+#include "common/io/files.hpp"
+#include "common/io/hdf5_object.hpp"
 
 namespace lapse::analysis {
 namespace {

@@ -6,8 +6,8 @@
 #include <system_error>
 
 #include "common/core/errors.hpp"
-#include "common/output/files.hpp"
-#include "common/settings/words.hpp"
+#include "common/core/words.hpp"
+#include "common/io/files.hpp"
 
 namespace lapse::analysis {
 

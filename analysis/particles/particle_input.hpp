@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/tool.hpp"
-#include "common/disk/particle_files.hpp"
+#include "common/io/particle_files.hpp"
 
 namespace lapse::analysis {
 

@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "common/backend/spectrum_bins.hpp"
 #include "common/core/team.hpp"
-#include "common/spectrum_bins.hpp"
 
 namespace lapse::analysis {
 

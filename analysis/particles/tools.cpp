@@ -9,9 +9,9 @@
 #include "analysis/particles/particle_spectrum.hpp"
 #include "analysis/progress_bar.hpp"
 #include "common/core/errors.hpp"
-#include "common/output/files.hpp"
+#include "common/core/words.hpp"
+#include "common/io/files.hpp"
 #include "common/output/spectra.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse::analysis {
 namespace {

@@ -6,10 +6,10 @@
 #include "analysis/report/panels.hpp"
 #include "analysis/report/plot.hpp"
 #include "common/core/errors.hpp"
-#include "common/disk/hdf5_object.hpp"
-#include "common/disk/particle_files.hpp"
-#include "common/output/files.hpp"
-#include "common/settings/text_file.hpp"
+#include "common/core/text_file.hpp"
+#include "common/io/files.hpp"
+#include "common/io/hdf5_object.hpp"
+#include "common/io/particle_files.hpp"
 
 namespace lapse::analysis::report {
 namespace {

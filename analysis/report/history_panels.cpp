@@ -7,9 +7,9 @@
 #include "common/core/amounts.hpp"
 #include "common/core/errors.hpp"
 #include "common/core/stage_clock.hpp"
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
 #include "common/settings/assignments.hpp"
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse::analysis::report {
 namespace {

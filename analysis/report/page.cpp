@@ -1,7 +1,7 @@
 #include "analysis/report/page.hpp"
 
 #include "analysis/report/panels.hpp"
-#include "common/output/version.hpp"
+#include "common/core/version.hpp"
 #include "page_style.hpp"
 
 namespace lapse::analysis::report {

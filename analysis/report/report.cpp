@@ -4,7 +4,7 @@
 #include "analysis/report/page.hpp"
 #include "analysis/tool.hpp"
 #include "common/core/errors.hpp"
-#include "common/output/files.hpp"
+#include "common/io/files.hpp"
 
 namespace lapse::analysis {
 namespace {

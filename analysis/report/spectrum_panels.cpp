@@ -6,10 +6,10 @@
 #include "analysis/report/panels.hpp"
 #include "analysis/report/plot.hpp"
 #include "common/core/errors.hpp"
+#include "common/core/words.hpp"
 #include "common/cosmology/background.hpp"
-#include "common/output/files.hpp"
+#include "common/io/files.hpp"
 #include "common/output/spectra.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse::analysis::report {
 namespace {

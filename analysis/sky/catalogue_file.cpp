@@ -8,7 +8,7 @@
 
 #include "analysis/sky/binary_file.hpp"
 #include "analysis/sky/options.hpp"
-#include "common/disk/hdf5_object.hpp"
+#include "common/io/hdf5_object.hpp"
 
 namespace lapse::analysis {
 namespace {

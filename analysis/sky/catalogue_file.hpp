@@ -9,7 +9,7 @@
 #include "analysis/sky/cap.hpp"
 #include "analysis/sky/particle_files.hpp"
 #include "analysis/sky/past_cone.hpp"
-#include "common/output/files.hpp"
+#include "common/io/files.hpp"
 
 namespace lapse::analysis {
 

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "common/output/files.hpp"
-#include "common/output/version.hpp"
+#include "common/core/version.hpp"
+#include "common/io/files.hpp"
 
 namespace lapse::analysis {
 namespace {

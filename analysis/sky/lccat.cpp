@@ -13,8 +13,8 @@
 #include "analysis/sky/options.hpp"
 #include "analysis/sky/particle_files.hpp"
 #include "analysis/sky/timeline.hpp"
-#include "common/lightcone/cone_format.hpp"
-#include "common/output/files.hpp"
+#include "common/io/files.hpp"
+#include "common/output/lightcone/cone_format.hpp"
 
 namespace lapse::analysis {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "analysis/tool.hpp"
 #include "common/core/errors.hpp"
+#include "common/core/text_file.hpp"
 #include "common/settings/settings.hpp"
-#include "common/settings/text_file.hpp"
 #include "common/settings/value.hpp"
 
 namespace lapse::analysis {

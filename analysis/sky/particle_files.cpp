@@ -10,7 +10,7 @@
 #include "analysis/progress_bar.hpp"
 #include "analysis/sky/binary_file.hpp"
 #include "common/core/errors.hpp"
-#include "common/lightcone/cone_format.hpp"
+#include "common/output/lightcone/cone_format.hpp"
 
 namespace lapse::analysis {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "analysis/tool.hpp"
-#include "common/output/gadget_format.hpp"
+#include "common/io/gadget_format.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse::analysis {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/core/team.hpp"
-#include "common/lightcone/cone_format.hpp"
+#include "common/output/lightcone/cone_format.hpp"
 
 namespace lapse::analysis {
 

@@ -1,2 +1,3 @@
-target_sources(lapse_common PRIVATE background.cpp numerics.cpp)
+target_sources(lapse_common PRIVATE
+  background.cpp growth.cpp)
 target_link_libraries(lapse_common PRIVATE GSL::gsl)

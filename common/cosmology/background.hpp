@@ -4,8 +4,8 @@
 #include <optional>
 #include <span>
 
+#include "common/core/numerics.hpp"
 #include "common/cosmology/cosmology.hpp"
-#include "common/cosmology/numerics.hpp"
 
 namespace lapse {
 

@@ -3,9 +3,9 @@
 
 #include <variant>
 
-#include "common/initial/amplitudes.hpp"
 #include "common/initial/generator.hpp"
 #include "common/initial/potential_modes.hpp"
+#include "common/linear/amplitudes.hpp"
 
 namespace lapse {
 

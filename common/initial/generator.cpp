@@ -6,9 +6,9 @@
 #include <stdexcept>
 #include <utility>
 
+#include "common/core/text_file.hpp"
 #include "common/initial/basic_generator.hpp"
 #include "common/initial/kernel_choice.hpp"
-#include "common/settings/text_file.hpp"
 
 namespace lapse {
 namespace {

@@ -6,12 +6,12 @@
 #include <string>
 #include <vector>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
+#include "common/core/findings.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/initial/kernel.hpp"
 #include "common/initial/lattice.hpp"
 #include "common/linear/class_results.hpp"
-#include "common/settings/findings.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "common/initial/kernel.hpp"
-#include "common/initial/live_modes.hpp"
+#include "common/linear/live_modes.hpp"
 
 namespace lapse {
 

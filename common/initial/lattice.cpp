@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/settings/text_file.hpp"
+#include "common/core/text_file.hpp"
 
 namespace lapse {
 namespace {

@@ -4,8 +4,8 @@
 #include <functional>
 #include <span>
 
-#include "common/backend.hpp"
-#include "common/initial/particle_template.hpp"
+#include "common/backend/backend.hpp"
+#include "common/io/particle_template.hpp"
 
 namespace lapse {
 

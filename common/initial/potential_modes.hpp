@@ -3,10 +3,10 @@
 
 #include <functional>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "common/initial/kernel.hpp"
-#include "common/initial/live_modes.hpp"
-#include "common/initial/random_field.hpp"
+#include "common/linear/live_modes.hpp"
+#include "common/linear/random_field.hpp"
 
 namespace lapse {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/initial/random_stream.hpp"
+#include "common/linear/random_stream.hpp"
 
 namespace lapse {
 namespace {

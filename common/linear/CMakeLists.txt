@@ -1,5 +1,8 @@
-target_sources(lapse_common PRIVATE class_cache.cpp class_parameters.cpp class_process.cpp class_results.cpp
-                                    class_tables.cpp dust_mode.cpp linear_species.cpp phases.cpp theory.cpp)
+target_sources(lapse_common PRIVATE
+  class_cache.cpp class_parameters.cpp class_process.cpp class_results.cpp class_tables.cpp dust_mode.cpp
+  linear_species.cpp matter_amplitude.cpp random_field.cpp random_stream.cpp table.cpp table_checks.cpp
+  transfer_amplitudes.cpp)
+target_link_libraries(lapse_common PRIVATE Random123::Random123)
 
 # The program that calls CLASS is built in, so that lapse needs no file beside it.
 set(requirements ${PROJECT_SOURCE_DIR}/scripts/class-requirements.txt)

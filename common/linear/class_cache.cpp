@@ -9,8 +9,8 @@
 #include <cstdlib>
 #include <utility>
 
-#include "common/output/files.hpp"
-#include "common/settings/text_file.hpp"
+#include "common/core/text_file.hpp"
+#include "common/io/files.hpp"
 
 namespace lapse {
 namespace {

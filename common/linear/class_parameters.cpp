@@ -6,8 +6,8 @@
 #include <array>
 #include <numbers>
 
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
 
 namespace lapse {
 namespace {

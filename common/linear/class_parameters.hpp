@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "common/settings/findings.hpp"
+#include "common/core/findings.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {

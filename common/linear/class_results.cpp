@@ -4,10 +4,10 @@
 
 #include <cmath>
 
+#include "common/core/together.hpp"
 #include "common/linear/class_cache.hpp"
 #include "common/linear/class_process.hpp"
 #include "common/linear/class_tables.hpp"
-#include "common/output/together.hpp"
 
 namespace lapse {
 namespace {

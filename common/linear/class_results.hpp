@@ -8,7 +8,7 @@
 
 #include "common/core/team.hpp"
 #include "common/cosmology/background.hpp"
-#include "common/initial/table.hpp"
+#include "common/linear/table.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "common/core/errors.hpp"
-#include "common/initial/amplitudes.hpp"
-#include "common/linear/phases.hpp"
+#include "common/initial/phases.hpp"
+#include "common/linear/amplitudes.hpp"
 
 namespace lapse {
 namespace {

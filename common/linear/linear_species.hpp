@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "common/linear/class_results.hpp"
 
 namespace lapse {

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <array>
 
-#include "common/disk/hdf5_object.hpp"
-#include "common/disk/particle_part.hpp"
-#include "common/output/byte_writer.hpp"
-#include "common/output/files.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
+#include "common/io/byte_writer.hpp"
+#include "common/io/files.hpp"
+#include "common/io/hdf5_object.hpp"
+#include "common/io/particle_part.hpp"
 
 namespace lapse {
 namespace {

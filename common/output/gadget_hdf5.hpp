@@ -3,8 +3,8 @@
 
 #include <filesystem>
 
-#include "common/backend.hpp"
-#include "common/output/gadget_format.hpp"
+#include "common/backend/backend.hpp"
+#include "common/io/gadget_format.hpp"
 
 namespace lapse {
 

@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "common/core/errors.hpp"
-#include "common/output/gadget_file.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
+#include "common/io/gadget_file.hpp"
 
 namespace lapse {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "common/output/gadget_format.hpp"
+#include "common/io/gadget_format.hpp"
 
 namespace lapse {
 

@@ -2,10 +2,10 @@
 
 #include <array>
 
-#include "common/output/byte_writer.hpp"
-#include "common/output/files.hpp"
-#include "common/output/hdf5_frame.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
+#include "common/io/byte_writer.hpp"
+#include "common/io/files.hpp"
+#include "common/io/hdf5_frame.hpp"
 
 namespace lapse {
 namespace {

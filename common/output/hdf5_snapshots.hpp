@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "common/core/errors.hpp"
-#include "common/output/byte_writer.hpp"
-#include "common/output/files.hpp"
+#include "common/io/byte_writer.hpp"
+#include "common/io/files.hpp"
 #include "common/output/gadget_hdf5.hpp"
 #include "common/output/gadget_snapshots.hpp"
 #include "common/output/hdf5_snapshots.hpp"

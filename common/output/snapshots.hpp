@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
 #include "common/initial/generator.hpp"
 #include "common/settings/settings.hpp"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/output/files.hpp"
+#include "common/io/files.hpp"
 
 namespace lapse {
 namespace {

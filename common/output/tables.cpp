@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
 
 namespace lapse {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "common/output/files.hpp"
+#include "common/io/files.hpp"
 
 namespace lapse {
 

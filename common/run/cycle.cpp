@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/extension/host.hpp"
+#include "common/run/extension_host.hpp"
 
 namespace lapse {
 namespace {

@@ -14,7 +14,7 @@
 
 #include "common/core/amounts.hpp"
 #include "common/core/errors.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
 
 namespace lapse {
 namespace {

@@ -6,11 +6,11 @@
 #include <utility>
 
 #include "common/core/errors.hpp"
-#include "common/disk/generators.hpp"
-#include "common/extension/guest.hpp"
-#include "common/lightcone/light_cones.hpp"
-#include "common/lpt/lpt_generator.hpp"
+#include "common/initial/files/generators.hpp"
+#include "common/initial/lpt/lpt_generator.hpp"
+#include "common/output/lightcone/light_cones.hpp"
 #include "common/output/snapshots.hpp"
+#include "common/settings/guest.hpp"
 
 namespace lapse {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "common/initial/generator.hpp"
 #include "common/linear/linear_species.hpp"
-#include "common/run/schedule.hpp"
+#include "common/stepping/schedule.hpp"
 
 namespace lapse {
 

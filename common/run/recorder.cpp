@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/extension/host.hpp"
-#include "common/linear/theory.hpp"
 #include "common/output/snapshots.hpp"
 #include "common/output/spectrum_census.hpp"
+#include "common/output/theory.hpp"
+#include "common/run/extension_host.hpp"
 
 namespace lapse {
 

@@ -1,7 +1,7 @@
 // Writes what each cycle owes.
 #pragma once
 
-#include "common/lightcone/light_cones.hpp"
+#include "common/output/lightcone/light_cones.hpp"
 #include "common/output/tables.hpp"
 #include "common/run/plan.hpp"
 #include "common/run/run_state.hpp"

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/output/spectra.hpp"
-#include "common/run/stages.hpp"
+#include "common/stepping/stages.hpp"
 
 namespace lapse {
 

@@ -5,9 +5,9 @@
 #include <array>
 #include <chrono>
 
-#include "common/checkpoint/keeper.hpp"
-#include "common/checkpoint/requests.hpp"
-#include "common/output/together.hpp"
+#include "common/core/together.hpp"
+#include "common/run/checkpoint/keeper.hpp"
+#include "common/run/checkpoint/requests.hpp"
 #include "common/run/cycle.hpp"
 #include "common/run/memory.hpp"
 

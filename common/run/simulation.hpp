@@ -1,9 +1,9 @@
 // A whole run: initial conditions, the time loop and the closing account.
 #pragma once
 
-#include "common/backend.hpp"
+#include "common/backend/backend.hpp"
+#include "common/core/progress.hpp"
 #include "common/run/plan.hpp"
-#include "common/run/progress.hpp"
 #include "common/run/timing.hpp"
 
 namespace lapse {

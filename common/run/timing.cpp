@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/core/amounts.hpp"
-#include "common/output/version.hpp"
+#include "common/core/version.hpp"
 
 namespace lapse {
 namespace {

@@ -8,10 +8,10 @@
 #include <utility>
 
 #include "common/core/errors.hpp"
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
 #include "common/settings/foreign_keys.hpp"
 #include "common/settings/output_names.hpp"
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/settings/findings.hpp"
+#include "common/core/findings.hpp"
 #include "common/settings/keys.hpp"
 #include "common/settings/value.hpp"
 

@@ -9,11 +9,11 @@
 #include <numbers>
 #include <utility>
 
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/settings/expansion.hpp"
 #include "common/settings/output_names.hpp"
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse {
 namespace {

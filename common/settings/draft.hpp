@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/settings/findings.hpp"
+#include "common/core/findings.hpp"
 #include "common/settings/settings.hpp"
 #include "common/settings/value.hpp"
 

@@ -6,11 +6,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
 #include "common/cosmology/background.hpp"
-#include "common/extension/closure.hpp"
-#include "common/extension/guest.hpp"
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
+#include "common/settings/closure.hpp"
+#include "common/settings/guest.hpp"
 
 namespace lapse {
 namespace {

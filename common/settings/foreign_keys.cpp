@@ -1,5 +1,5 @@
 #include "common/settings/foreign_keys.hpp"
-#include "common/extension/guest.hpp"
+#include "common/settings/guest.hpp"
 
 #include <fmt/format.h>
 #include <fnmatch.h>
@@ -8,8 +8,8 @@
 #include <array>
 #include <vector>
 
+#include "common/core/words.hpp"
 #include "common/settings/keys.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse {
 namespace {

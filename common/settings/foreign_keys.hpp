@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "common/settings/findings.hpp"
+#include "common/core/findings.hpp"
 #include "common/settings/value.hpp"
 
 namespace lapse {

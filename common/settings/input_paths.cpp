@@ -5,9 +5,9 @@
 #include <optional>
 #include <system_error>
 
-#include "common/initial/particle_template.hpp"
+#include "common/core/words.hpp"
+#include "common/io/particle_template.hpp"
 #include "common/settings/species.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse {
 namespace {

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/core/text_file.hpp"
 #include "common/settings/keys.hpp"
-#include "common/settings/text_file.hpp"
 
 namespace lapse::key_readers {
 

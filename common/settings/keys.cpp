@@ -7,11 +7,11 @@
 #include <limits>
 #include <vector>
 
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
 #include "common/settings/extensions.hpp"
 #include "common/settings/key_readers.hpp"
 #include "common/settings/output_names.hpp"
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse {
 namespace {

@@ -6,8 +6,8 @@
 #include <array>
 #include <optional>
 
+#include "common/core/words.hpp"
 #include "common/settings/extensions.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "common/settings/text_file.hpp"
+#include "common/core/text_file.hpp"
 
 namespace lapse {
 namespace {

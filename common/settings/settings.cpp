@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/core/text_file.hpp"
 #include "common/settings/assignments.hpp"
 #include "common/settings/cones.hpp"
 #include "common/settings/densities.hpp"
@@ -13,7 +14,6 @@
 #include "common/settings/input_paths.hpp"
 #include "common/settings/restart.hpp"
 #include "common/settings/species.hpp"
-#include "common/settings/text_file.hpp"
 
 namespace lapse {
 namespace {

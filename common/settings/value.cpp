@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
 
 namespace lapse {
 namespace {

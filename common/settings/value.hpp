@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/core/findings.hpp"
 #include "common/core/types.hpp"
-#include "common/settings/findings.hpp"
 
 namespace lapse {
 

@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "accelerated/parallel/communicator.hpp"
-#include "common/disk/particle_files.hpp"
-#include "common/output/gadget_file.hpp"
-#include "common/output/hdf5_frame.hpp"
+#include "common/io/gadget_file.hpp"
+#include "common/io/hdf5_frame.hpp"
+#include "common/io/particle_files.hpp"
 
 namespace lapse {
 namespace {

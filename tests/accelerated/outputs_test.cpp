@@ -6,8 +6,8 @@
 #include <sstream>
 
 #include "accelerated/cpu/cpu.hpp"
+#include "common/core/text_file.hpp"
 #include "common/run/simulation.hpp"
-#include "common/settings/text_file.hpp"
 #include "tests/common/settings/input_folder.hpp"
 
 namespace lapse {

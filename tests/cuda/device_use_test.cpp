@@ -7,7 +7,7 @@
 
 #include "accelerated/cuda/driver.hpp"
 #include "accelerated/parallel/communicator.hpp"
-#include "common/extension/meshes.hpp"
+#include "common/backend/extension_meshes.hpp"
 #include "lapse/step.hpp"
 #include "tests/emulator/ledger.hpp"
 

@@ -8,19 +8,18 @@ find_package(GSL REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(Iconv REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS common/settings/*.cpp common/cosmology/*.cpp common/initial/table*.cpp
-     common/initial/*_amplitude*.cpp common/initial/*_template.cpp common/disk/particle_*.cpp common/disk/hdf5_*.cpp
-     common/extension/guest*.cpp common/extension/closure*.cpp)
-add_library(lapse_readers STATIC ${sources} common/disk/gadget_binary.cpp common/output/version.cpp)
+file(GLOB sources CONFIGURE_DEPENDS common/core/*.cpp common/cosmology/*.cpp common/io/*.cpp common/settings/*.cpp
+     common/linear/table*.cpp common/linear/*_amplitude*.cpp)
+add_library(lapse_readers STATIC ${sources})
 target_link_libraries(lapse_readers PUBLIC lapse_options fmt::fmt GSL::gsl HDF5::HDF5 Iconv::Iconv)
 target_compile_definitions(lapse_readers PRIVATE LAPSE_VERSION="${PROJECT_VERSION}")
 target_compile_options(lapse_readers PUBLIC -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fno-omit-frame-pointer
                                             -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
 # Tracing each comparison of two characters would take most of the time. Keys are still learnt from memcmp.
-list(FILTER sources INCLUDE REGEX common/settings/)
+list(FILTER sources INCLUDE REGEX "common/(core|settings)/")
 set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
 # So would the coverage of the search for the nearest key, which every mangled line sets off.
-set_source_files_properties(common/settings/words.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-sanitize=fuzzer-no-link")
+set_source_files_properties(common/core/words.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-sanitize=fuzzer-no-link")
 
 foreach(reader settings table gadget)
   add_executable(fuzz_${reader} tests/fuzz/${reader}.cpp)

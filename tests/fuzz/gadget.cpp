@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "common/core/errors.hpp"
-#include "common/disk/particle_files.hpp"
-#include "common/initial/gadget_template.hpp"
-#include "common/settings/text_file.hpp"
+#include "common/core/text_file.hpp"
+#include "common/io/gadget_template.hpp"
+#include "common/io/particle_files.hpp"
 #include "tests/fuzz/target.hpp"
 
 namespace lapse::fuzz {

@@ -1,7 +1,7 @@
 // Gives a fuzz target every file of a folder, with any compiler and without libFuzzer.
 #include <iostream>
 
-#include "common/settings/text_file.hpp"
+#include "common/core/text_file.hpp"
 #include "tests/fuzz/target.hpp"
 
 int main(int argc, char** argv) {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/initial/amplitudes.hpp"
-#include "common/settings/text_file.hpp"
+#include "common/core/text_file.hpp"
+#include "common/linear/amplitudes.hpp"
 #include "tests/fuzz/target.hpp"
 
 namespace lapse::fuzz {

@@ -8,10 +8,10 @@
 #include <cstdlib>
 
 #include "common/core/errors.hpp"
-#include "common/initial/table.hpp"
+#include "common/core/words.hpp"
+#include "common/linear/table.hpp"
 #include "common/settings/keys.hpp"
 #include "common/settings/settings.hpp"
-#include "common/settings/words.hpp"
 #include "tests/common/settings/input_folder.hpp"
 #include "tests/properties/draws.hpp"
 

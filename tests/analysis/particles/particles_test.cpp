@@ -12,8 +12,8 @@
 #include "analysis/particles/particle_spectrum.hpp"
 #include "analysis/particles/proximity.hpp"
 #include "common/core/errors.hpp"
-#include "common/disk/particle_files.hpp"
-#include "common/output/gadget_format.hpp"
+#include "common/io/gadget_format.hpp"
+#include "common/io/particle_files.hpp"
 
 namespace lapse::analysis {
 namespace {

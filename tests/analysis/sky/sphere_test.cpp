@@ -4,7 +4,7 @@
 
 #include "analysis/sky/ring_laplacian.hpp"
 #include "analysis/sky/stencils.hpp"
-#include "common/lightcone/cone_format.hpp"
+#include "common/output/lightcone/cone_format.hpp"
 
 namespace lapse::analysis {
 namespace {

@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "common/cosmology/numerics.hpp"
+#include "common/core/numerics.hpp"
 
 namespace lapse {
 namespace {

@@ -10,9 +10,9 @@
 #include <numbers>
 #include <set>
 
-#include "common/initial/gadget_template.hpp"
+#include "common/core/text_file.hpp"
 #include "common/initial/kernel_choice.hpp"
-#include "common/settings/text_file.hpp"
+#include "common/io/gadget_template.hpp"
 #include "tests/common/initial/gadget_bytes.hpp"
 
 namespace lapse {

@@ -1,4 +1,4 @@
-#include "common/initial/random_field.hpp"
+#include "common/linear/random_field.hpp"
 
 #include <gtest/gtest.h>
 
@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "common/initial/potential_modes.hpp"
-#include "common/initial/random_stream.hpp"
 #include "common/initial/thermal_momenta.hpp"
+#include "common/linear/random_stream.hpp"
 
 namespace lapse {
 namespace {

@@ -5,8 +5,8 @@
 #include <atomic>
 
 #include "common/core/errors.hpp"
-#include "common/lightcone/gadget_files.hpp"
-#include "common/lightcone/info_files.hpp"
+#include "common/output/lightcone/gadget_files.hpp"
+#include "common/output/lightcone/info_files.hpp"
 #include "tests/common/lightcone/records.hpp"
 #include "tests/common/lightcone/thread_team.hpp"
 #include "tests/common/settings/input_folder.hpp"

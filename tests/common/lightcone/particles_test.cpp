@@ -5,7 +5,7 @@
 #include <random>
 
 #include "common/core/errors.hpp"
-#include "common/lightcone/handovers.hpp"
+#include "common/output/lightcone/handovers.hpp"
 #include "tests/common/lightcone/records.hpp"
 #include "tests/common/lightcone/thread_team.hpp"
 #include "tests/common/settings/input_folder.hpp"

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "common/settings/text_file.hpp"
+#include "common/core/text_file.hpp"
 
 namespace lapse {
 

@@ -4,8 +4,8 @@
 #include <healpix_base.h>
 
 #include "common/core/errors.hpp"
-#include "common/lightcone/light_cones.hpp"
-#include "common/lightcone/metric_shells.hpp"
+#include "common/output/lightcone/light_cones.hpp"
+#include "common/output/lightcone/metric_shells.hpp"
 #include "reference/reference.hpp"
 #include "tests/common/lightcone/records.hpp"
 #include "tests/common/lightcone/thread_team.hpp"

@@ -8,8 +8,8 @@
 #include <thread>
 #include <vector>
 
+#include "common/backend/particles.hpp"
 #include "common/core/team.hpp"
-#include "common/particles.hpp"
 
 namespace lapse {
 

@@ -1,4 +1,4 @@
-#include "common/lpt/bullfrog.hpp"
+#include "common/stepping/bullfrog.hpp"
 
 #include <gmock/gmock.h>
 
@@ -6,7 +6,7 @@
 #include <numbers>
 
 #include "common/core/errors.hpp"
-#include "common/lpt/growth.hpp"
+#include "common/cosmology/growth.hpp"
 #include "reference/reference.hpp"
 
 namespace lapse {

@@ -4,9 +4,9 @@
 #include <numbers>
 #include <set>
 
+#include "common/core/text_file.hpp"
 #include "common/initial/lattice.hpp"
-#include "common/lpt/particles.hpp"
-#include "common/settings/text_file.hpp"
+#include "common/initial/lpt/particles.hpp"
 
 namespace lapse {
 namespace {

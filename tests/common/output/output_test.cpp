@@ -8,15 +8,15 @@
 #include <numbers>
 
 #include "common/core/errors.hpp"
-#include "common/output/byte_writer.hpp"
-#include "common/output/files.hpp"
+#include "common/core/together.hpp"
+#include "common/io/byte_writer.hpp"
+#include "common/io/files.hpp"
 #include "common/output/gadget_snapshots.hpp"
 #include "common/output/hdf5_snapshots.hpp"
 #include "common/output/snapshots.hpp"
 #include "common/output/spectra.hpp"
 #include "common/output/spectrum_census.hpp"
 #include "common/output/tables.hpp"
-#include "common/output/together.hpp"
 #include "reference/reference.hpp"
 
 namespace lapse {

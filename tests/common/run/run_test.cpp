@@ -7,9 +7,9 @@
 
 #include "common/core/amounts.hpp"
 #include "common/core/errors.hpp"
+#include "common/core/progress.hpp"
 #include "common/run/memory.hpp"
-#include "common/run/progress.hpp"
-#include "common/run/stages.hpp"
+#include "common/stepping/stages.hpp"
 #include "reference/reference.hpp"
 
 namespace lapse {

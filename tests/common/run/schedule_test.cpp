@@ -1,4 +1,4 @@
-#include "common/run/schedule.hpp"
+#include "common/stepping/schedule.hpp"
 
 #include <gmock/gmock.h>
 

@@ -7,14 +7,14 @@
 #include <string>
 #include <vector>
 
-#include "common/initial/table.hpp"
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
+#include "common/linear/table.hpp"
 #include "common/settings/assignments.hpp"
 #include "common/settings/cones.hpp"
 #include "common/settings/foreign_keys.hpp"
 #include "common/settings/keys.hpp"
 #include "common/settings/output_names.hpp"
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
 
 namespace lapse {
 namespace {

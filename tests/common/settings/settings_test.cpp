@@ -9,11 +9,11 @@
 #include <vector>
 
 #include "common/core/errors.hpp"
+#include "common/core/text_file.hpp"
+#include "common/core/words.hpp"
 #include "common/settings/assignments.hpp"
 #include "common/settings/cones.hpp"
 #include "common/settings/keys.hpp"
-#include "common/settings/text_file.hpp"
-#include "common/settings/words.hpp"
 #include "tests/common/settings/input_folder.hpp"
 
 namespace lapse {

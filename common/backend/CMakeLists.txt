@@ -1,0 +1,2 @@
+target_sources(lapse_common PRIVATE
+  spectrum_bins.cpp)

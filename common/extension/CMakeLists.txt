@@ -1,1 +1,0 @@
-target_sources(lapse_common PRIVATE closure.cpp guest.cpp host.cpp)

@@ -1,0 +1,17 @@
+// Fields on the mesh, from HDF5 files in the layout of the snapshots.
+#pragma once
+
+#include "common/backend/backend.hpp"
+#include "common/core/findings.hpp"
+#include "common/settings/settings.hpp"
+
+namespace lapse {
+
+/// Adds an error unless the file holds n^3 nodes of this many components.
+void check_field_file(const InputFile& file, Index n, Index components, Findings& findings);
+
+/// Collective. Reads one component in the back end's rod, times `factor`; the result owns the values.
+/// Throws InputError if one is not finite.
+NodeValues read_field_file(const InputFile& file, const Backend& backend, Index component = 0, double factor = 1);
+
+}  // namespace lapse

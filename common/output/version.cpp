@@ -1,7 +1,0 @@
-#include "common/output/version.hpp"
-
-namespace lapse {
-
-std::string version() { return LAPSE_VERSION; }
-
-}  // namespace lapse

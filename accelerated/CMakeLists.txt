@@ -1,6 +1,6 @@
 add_library(lapse_parallel STATIC parallel/communicator.cpp parallel/decomposition.cpp parallel/downgrade.cpp
                                   parallel/mpi_file.cpp parallel/threads.cpp parallel/world.cpp)
-target_link_libraries(lapse_parallel PUBLIC lapse_common PRIVATE MPI::MPI_CXX OpenMP::OpenMP_CXX ZLIB::ZLIB)
+target_link_libraries(lapse_parallel PUBLIC lapse_backend PRIVATE MPI::MPI_CXX OpenMP::OpenMP_CXX ZLIB::ZLIB)
 
 add_library(lapse_cpu STATIC
   cpu/buffer.cpp cpu/column_transform.cpp cpu/cpu.cpp cpu/engine.cpp cpu/halo.cpp cpu/instruction_set.cpp
@@ -14,7 +14,7 @@ target_precompile_headers(lapse_cpu REUSE_FROM lapse_headers)
 # in every build type, because loops/kernels.cpp relies on inlining.
 function(lapse_kernels target set vector_bytes real)
   add_library(${target} OBJECT ${PROJECT_SOURCE_DIR}/accelerated/cpu/loops/kernels.cpp)
-  target_link_libraries(${target} PRIVATE lapse_common)
+  target_link_libraries(${target} PRIVATE lapse_backend)
   target_compile_definitions(${target} PRIVATE LAPSE_INSTRUCTION_SET=${set} LAPSE_VECTOR_BYTES=${vector_bytes}
                                                LAPSE_REAL=${real})
   target_compile_options(${target} PRIVATE $<$<NOT:$<BOOL:${LAPSE_SANITIZE}>>:-O3> -fno-math-errno -ffp-contract=fast

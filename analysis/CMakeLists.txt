@@ -1,5 +1,5 @@
 add_library(lapse_analysis STATIC)
-target_link_libraries(lapse_analysis PUBLIC lapse_common)
+target_link_libraries(lapse_analysis PUBLIC lapse_output)
 target_precompile_headers(lapse_analysis REUSE_FROM lapse_headers)
 add_subdirectory(sky)
 add_subdirectory(particles)

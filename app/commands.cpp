@@ -5,7 +5,6 @@
 #include <limits>
 #include <optional>
 
-#include "accelerated/parallel/communicator.hpp"
 #include "accelerated/parallel/decomposition.hpp"
 #include "accelerated/parallel/threads.hpp"
 #include "app/backends.hpp"
@@ -14,7 +13,7 @@
 #include "common/core/installation.hpp"
 #include "common/core/together.hpp"
 #include "common/core/version.hpp"
-#include "common/io/files.hpp"
+#include "common/output/paths.hpp"
 #include "common/run/memory.hpp"
 #include "common/run/simulation.hpp"
 #include "validation/suite.hpp"
@@ -64,18 +63,8 @@ std::filesystem::path run(const Command& command, const Team& team, Console& con
   check_disk(*plan, backend.precision, console);
   console.out() << heading(command, *plan) << std::flush;
 
-  const parallel::Communicator* ranks = nullptr;  // of the back end; the reference has none
-  const auto make_backend = [&](const Model& model) {
-    std::unique_ptr<Backend> made = backend.factory()(model);
-    ranks = dynamic_cast<const parallel::Communicator*>(&made->team());
-    return made;
-  };
-  simulate(*plan, make_backend,
-           {.slabs = slabs,
-            .resume = command.resume,
-            .warn = [&](const std::string& text) { console.warn(text); },
-            .traffic = [&] { return ranks != nullptr ? ranks->sent() : Traffic{}; }},
-           console.log());
+  const auto warn = [&](const std::string& text) { console.warn(text); };
+  simulate(*plan, backend.factory(), {.slabs = slabs, .resume = command.resume, .warn = warn}, console.log());
   const std::filesystem::path folder = generic_path(plan->settings.output, "").parent_path();
   return folder.empty() ? "." : folder;
 }

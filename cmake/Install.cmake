@@ -12,7 +12,8 @@ if(LAPSE_HAS_CUDA)
 endif()
 
 # The static libraries behind lapse::lapse. Their users need none of the libraries that are headers alone.
-foreach(name analysis app common cpu cuda_loader options own_pixels parallel reference validation)
+include(common/Layers.cmake)
+foreach(name ${lapse_layers} analysis app cpu cuda_loader options own_pixels parallel reference validation)
   get_property(links TARGET lapse_${name} PROPERTY INTERFACE_LINK_LIBRARIES)
   foreach(library IN LISTS LAPSE_HEADER_LIBRARIES)
     list(REMOVE_ITEM links $<LINK_ONLY:${library}>)

@@ -65,6 +65,6 @@ endfunction()
 foreach(part common/settings common/cosmology common/initial common/output common/run
              reference emulator accelerated validation app docs benchmarks cuda extension scaling fuzz properties
              common/linear common/lpt common/disk common/lightcone common/checkpoint analysis/sky analysis/particles
-             analysis/report)
+             analysis/report layers)
   add_subdirectory(${part})
 endforeach()

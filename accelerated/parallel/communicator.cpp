@@ -117,6 +117,7 @@ class MpiCommunicator final : public Communicator {
     return transfer;
   }
 
+  // Includes the groups that were split from this one.
   [[nodiscard]] Traffic sent() const override { return *sent_; }
 
   [[nodiscard]] std::vector<Index> exchange_counts(std::span<const Index> counts) const override {

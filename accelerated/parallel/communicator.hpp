@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "common/core/team.hpp"
-#include "common/run/timing.hpp"
 
 namespace lapse::parallel {
 
@@ -42,8 +41,6 @@ class Communicator : public Team {
   void exchange(std::span<const Message> sends, std::span<const Message> receives) const {
     start(sends, receives)->wait();
   }
-  /// The messages of this rank to others so far, in this group and those split from it. Reductions are left out.
-  [[nodiscard]] virtual Traffic sent() const = 0;
   /// Sends one number to each rank, and returns the one from each.
   [[nodiscard]] virtual std::vector<Index> exchange_counts(std::span<const Index> counts) const = 0;
 

@@ -6,10 +6,9 @@
 #include "analysis/report/panels.hpp"
 #include "analysis/report/plot.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/text_file.hpp"
-#include "common/io/files.hpp"
 #include "common/io/hdf5_object.hpp"
 #include "common/io/particle_files.hpp"
+#include "common/output/paths.hpp"
 
 namespace lapse::analysis::report {
 namespace {

@@ -8,7 +8,7 @@
 #include "common/core/errors.hpp"
 #include "common/core/words.hpp"
 #include "common/cosmology/background.hpp"
-#include "common/io/files.hpp"
+#include "common/output/paths.hpp"
 #include "common/output/spectra.hpp"
 
 namespace lapse::analysis::report {

@@ -6,7 +6,6 @@
 
 #include "analysis/tool.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/text_file.hpp"
 #include "common/settings/settings.hpp"
 #include "common/settings/value.hpp"
 

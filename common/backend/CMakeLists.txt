@@ -1,2 +1,2 @@
-target_sources(lapse_common PRIVATE
+lapse_layer(backend
   spectrum_bins.cpp)

@@ -41,6 +41,13 @@ struct Potential {
 /// It is asked for every whole |n|^2 from 1 to the phases' largest, from many threads at once.
 using LinearAmplitude = std::function<double(double)>;
 
+/// The sources from the species that are linear at one time. An amplitude is empty if none contributes to it.
+struct LinearSources {
+  LinearAmplitude density;
+  double mean_density = 0;  ///< comoving; what the spectrum "deltaclass" is relative to
+  LinearAmplitude chi;
+};
+
 /// The fields that a back end can hand over or take the spectrum of, as the snapshot files define them.
 enum class Quantity {
   phi,

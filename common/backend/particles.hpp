@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <string>
 
 #include "common/core/types.hpp"
 
@@ -13,6 +14,12 @@ struct Particle {
   Index id = 0;
   Triple x{};  ///< in [0, 1)
   Triple q{};  ///< canonical momentum per rest mass
+};
+
+struct SpeciesInfo {
+  std::string tag;  ///< as in file names: "cdm"
+  Index count = 0;  ///< may be 0
+  double particle_mass = 0;
 };
 
 /// The trilinear interpolant of phi at a particle, and the gradient of that interpolant.

@@ -15,4 +15,9 @@ struct CollectiveError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// What is wrong with a value or a file. The catcher knows the location, adds it, and throws InputError.
+struct BadInput : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 }  // namespace lapse

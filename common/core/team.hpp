@@ -21,6 +21,12 @@ class SharedFile {
   virtual void close() = 0;
 };
 
+/// Messages to other ranks.
+struct Traffic {
+  Index bytes = 0;
+  Index messages = 0;
+};
+
 /// Calls are collective unless marked local, as rank() and size() are.
 class Team {
  public:
@@ -44,6 +50,9 @@ class Team {
   /// Opens the file, lets `write` put in this rank's parts, and closes it. The writes may be collective, so `write`
   /// must make its own collective calls before the first of them. It may be called a second time.
   virtual void fill(const std::filesystem::path& path, const std::function<void(SharedFile&)>& write) const;
+
+  /// What this rank has sent to others so far, reductions aside (local).
+  [[nodiscard]] virtual Traffic sent() const { return {}; }
 
   /// This rank's threads (local).
   [[nodiscard]] virtual int threads() const = 0;

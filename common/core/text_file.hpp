@@ -3,16 +3,12 @@
 
 #include <cstddef>
 #include <filesystem>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
-namespace lapse {
+#include "common/core/errors.hpp"
 
-/// What is wrong with a value or a file. Whoever catches it knows the place, and adds that.
-struct BadInput : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
+namespace lapse {
 
 constexpr std::size_t mebibyte = std::size_t{1} << 20;
 constexpr std::size_t max_line_length = mebibyte;

@@ -1,3 +1,3 @@
-target_sources(lapse_common PRIVATE
+lapse_layer(cosmology
   background.cpp growth.cpp)
-target_link_libraries(lapse_common PRIVATE GSL::gsl)
+target_link_libraries(lapse_cosmology PRIVATE GSL::gsl)

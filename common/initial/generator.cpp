@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/initial/basic_generator.hpp"
 #include "common/initial/kernel_choice.hpp"
 
@@ -63,8 +63,6 @@ bool has_relativistic_fields(const std::set<Output>& outputs) {
 }
 
 }  // namespace
-
-Place place_of(const InputFile& file) { return {fmt::format("{}: {}", file.origin, file.path.string()), 0, {}}; }
 
 std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Findings& findings) {
   try {

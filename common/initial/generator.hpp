@@ -16,12 +16,6 @@
 
 namespace lapse {
 
-struct SpeciesInfo {
-  std::string tag;  ///< as in file names: "cdm"
-  Index count = 0;  ///< may be 0
-  double particle_mass = 0;
-};
-
 /// A generator whose input files have been read and checked.
 class Generator {
  public:
@@ -44,7 +38,6 @@ std::unique_ptr<Generator> make_basic_generator(const Settings& settings, const 
 
 // Parts for the makers.
 
-Place place_of(const InputFile& file);
 /// Of a species that has particles, on a mesh of side `n`. Empty after an error.
 std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Findings& findings);
 /// The lattice's own kernel if `correct displacement` asks for it and it is fit, and else that of the mesh.

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 
 namespace lapse {
 namespace {

@@ -5,9 +5,8 @@
 #include <cmath>
 #include <utility>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/core/together.hpp"
-#include "common/initial/generator.hpp"
 #include "common/io/hdf5_object.hpp"
 
 namespace lapse {

@@ -3,7 +3,7 @@
 
 #include "common/backend/backend.hpp"
 #include "common/core/findings.hpp"
-#include "common/settings/settings.hpp"
+#include "common/io/input_file.hpp"
 
 namespace lapse {
 

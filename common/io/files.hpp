@@ -1,4 +1,4 @@
-// Where output goes, and how a file comes to have its name only once it is whole.
+// Files that get their final name only once they are complete.
 #pragma once
 
 #include <filesystem>
@@ -6,19 +6,8 @@
 #include <string_view>
 
 #include "common/core/team.hpp"
-#include "common/settings/settings.hpp"
 
 namespace lapse {
-
-/// <output path><generic file base>_<suffix>
-std::filesystem::path generic_path(const OutputSettings& output, std::string_view suffix);
-/// <output path><snapshot file base>NNN_<suffix>
-std::filesystem::path snapshot_path(const OutputSettings& output, int number, std::string_view suffix);
-/// <output path><Pk file base>NNN_<name>.dat
-std::filesystem::path spectrum_path(const OutputSettings& output, int number, std::string_view name);
-
-/// Creates the folders that the run will write to. Throws CollectiveError unless every rank can write there.
-void prepare_folders(const Settings& settings, const Team& team);
 
 /// A text or binary file of one process, by default new. Failures throw, with the path and the cause.
 class LocalFile {

@@ -9,7 +9,7 @@
 #include <fstream>
 #include <system_error>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/io/gadget_format.hpp"
 #include "common/io/particle_part.hpp"
 

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <cstring>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 
 namespace lapse {
 namespace {

@@ -8,7 +8,7 @@
 #include <system_error>
 #include <utility>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/core/version.hpp"
 
 namespace lapse {

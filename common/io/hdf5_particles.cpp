@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/io/hdf5_object.hpp"
 #include "common/io/particle_part.hpp"
 

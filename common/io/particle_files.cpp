@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "common/core/errors.hpp"
-#include "common/core/text_file.hpp"
 #include "common/io/hdf5_object.hpp"
 
 namespace lapse {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/backend/particles.hpp"
+#include "common/io/input_file.hpp"
 #include "common/io/particle_part.hpp"
-#include "common/settings/settings.hpp"
 
 namespace lapse {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 
 namespace lapse {
 

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "common/core/errors.hpp"
-#include "common/initial/phases.hpp"
 #include "common/linear/amplitudes.hpp"
 
 namespace lapse {
@@ -156,13 +155,12 @@ LinearSpecies::LinearSpecies(Settings settings, std::shared_ptr<const ClassResul
   static_cast<void>(at(1 / (1 + redshift)));  // finds a missing column before the run
 }
 
-void LinearSpecies::prepare(Backend& backend) const {
-  if (!settings_.linear.any()) return;
+LinearAmplitude LinearSpecies::initial_curvature() const {
   const Epoch start(*from_class_, settings_, 1 / (1 + settings_.initial_redshift));
   const auto k = start.wavenumbers();
   auto curvature = start.column("phi");
   for (std::size_t row = 0; row < k.size(); ++row) curvature[row] *= k[row] * k[row];
-  give_phases(backend, settings_, start.amplitude(curvature));
+  return start.amplitude(curvature);
 }
 
 LinearSources LinearSpecies::at(double a) const {

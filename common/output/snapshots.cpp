@@ -6,10 +6,10 @@
 
 #include "common/core/errors.hpp"
 #include "common/io/byte_writer.hpp"
-#include "common/io/files.hpp"
 #include "common/output/gadget_hdf5.hpp"
 #include "common/output/gadget_snapshots.hpp"
 #include "common/output/hdf5_snapshots.hpp"
+#include "common/output/paths.hpp"
 
 namespace lapse {
 namespace {

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "common/backend/backend.hpp"
-#include "common/initial/generator.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/io/files.hpp"
+#include "common/output/paths.hpp"
 
 namespace lapse {
 namespace {

@@ -13,6 +13,7 @@
 #include "common/linear/dust_mode.hpp"
 #include "common/linear/linear_species.hpp"
 #include "common/linear/live_modes.hpp"
+#include "common/output/paths.hpp"
 
 namespace lapse {
 namespace {

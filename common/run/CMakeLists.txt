@@ -1,4 +1,4 @@
-target_sources(lapse_common PRIVATE
+lapse_layer(run
   cycle.cpp extension_host.cpp memory.cpp plan.cpp recorder.cpp simulation.cpp timing.cpp checkpoint/container.cpp
   checkpoint/contents.cpp checkpoint/keeper.cpp checkpoint/requests.cpp)
-target_link_libraries(lapse_common PRIVATE ZLIB::ZLIB nlohmann_json::nlohmann_json)
+target_link_libraries(lapse_run PRIVATE ZLIB::ZLIB nlohmann_json::nlohmann_json)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/initial/phases.hpp"
 #include "common/run/extension_host.hpp"
 
 namespace lapse {
@@ -27,7 +28,7 @@ void move_all_species(const Plan& plan, Backend& backend, const Cycle& cycle, Ru
 
 RunState start_afresh(const Plan& plan, Backend& backend) {
   plan.generator->realise(backend);
-  if (plan.linear) plan.linear->prepare(backend);
+  if (plan.linear) give_phases(backend, plan.settings, plan.linear->initial_curvature());
   const ExtensionHost extensions(plan, backend);
   extensions.make_fields();
   extensions.start(plan.cycles[0]);

@@ -6,8 +6,8 @@
 
 #include "common/backend/extension_meshes.hpp"
 #include "common/core/errors.hpp"
-#include "common/io/files.hpp"
 #include "common/output/hdf5_snapshots.hpp"
+#include "common/output/paths.hpp"
 #include "common/settings/guest.hpp"
 
 namespace lapse {

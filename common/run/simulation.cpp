@@ -6,6 +6,7 @@
 #include <chrono>
 
 #include "common/core/together.hpp"
+#include "common/output/paths.hpp"
 #include "common/run/checkpoint/keeper.hpp"
 #include "common/run/checkpoint/requests.hpp"
 #include "common/run/cycle.hpp"
@@ -95,7 +96,7 @@ class Simulation {
   void warn(const std::string& text) const {
     if (options_.warn) options_.warn(text);
   }
-  [[nodiscard]] Traffic traffic() const { return options_.traffic ? options_.traffic() : Traffic{}; }
+  [[nodiscard]] Traffic traffic() const { return backend_->team().sent(); }
 
   Resumed set_up() {
     const auto stage = backend_->clock().time_whole(set_up_stage);

@@ -12,8 +12,6 @@ struct RunOptions {
   int slabs = 0;        ///< the files along y of a multi-Gadget2 snapshot, or 0 for one for each rank
   bool resume = false;  ///< from the newest whole checkpoint, if there is one
   std::function<void(const std::string&)> warn;
-  /// What this rank has sent so far. May be empty.
-  std::function<Traffic()> traffic;
 };
 
 /// Collective over the team of the back end that `make_backend` gives. The output folders must exist.

@@ -5,14 +5,9 @@
 #include <vector>
 
 #include "common/core/stage_clock.hpp"
+#include "common/core/team.hpp"
 
 namespace lapse {
-
-/// Messages to other ranks.
-struct Traffic {
-  Index bytes = 0;
-  Index messages = 0;
-};
 
 struct Timing {
   std::string backend;

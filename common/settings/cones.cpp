@@ -9,7 +9,7 @@
 #include <numbers>
 #include <utility>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/core/words.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/settings/expansion.hpp"

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/core/words.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/settings/closure.hpp"

@@ -6,7 +6,7 @@
 #include <variant>
 #include <vector>
 
-#include "lapse/program.hpp"
+#include "lapse/extension.hpp"
 
 namespace lapse {
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/settings/keys.hpp"
 
 namespace lapse::key_readers {

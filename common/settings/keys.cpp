@@ -7,7 +7,7 @@
 #include <limits>
 #include <vector>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/core/words.hpp"
 #include "common/settings/extensions.hpp"
 #include "common/settings/key_readers.hpp"

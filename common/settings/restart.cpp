@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 
 namespace lapse {
 namespace {

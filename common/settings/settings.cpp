@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/settings/assignments.hpp"
 #include "common/settings/cones.hpp"
 #include "common/settings/densities.hpp"

@@ -10,6 +10,7 @@
 
 #include "common/core/types.hpp"
 #include "common/cosmology/cosmology.hpp"
+#include "common/io/input_file.hpp"
 
 namespace lapse {
 
@@ -37,12 +38,6 @@ enum class Output {
   multi_gadget2,
   gadget_hdf5,
   extension  ///< any field of one
-};
-
-/// A file that a setting names.
-struct InputFile {
-  std::filesystem::path path;  ///< as found, or the bare name of a built-in template
-  std::string origin;          ///< "file:line: key", for messages
 };
 
 /// One species. A run has "cdm", then "b" if baryons are sampled, then "ncdm0", "ncdm1" and so on, with or without

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/core/words.hpp"
 
 namespace lapse {

@@ -9,7 +9,6 @@
 #pragma once
 
 #include "common/backend/backend.hpp"
-#include "common/linear/linear_species.hpp"
 #include "common/stepping/schedule.hpp"
 
 namespace lapse {

@@ -1,8 +1,10 @@
 // The class from which a program derives to add a field to lapse. docs/extending.md is the guide.
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "lapse/step.hpp"
 
@@ -68,5 +70,16 @@ class Extension {
   /// Takes the state from tau to tau + dtau. The particles are still at tau.
   virtual void advance(Step& /*step*/) {}
 };
+
+/// An extension that a settings file can ask for, by "extensions = <name>".
+struct Offer {
+  std::string name;  ///< of small letters and digits
+  std::function<std::unique_ptr<Extension>()> make;
+};
+
+template <class Derived>
+Offer offer(std::string name) {
+  return {std::move(name), [] { return std::make_unique<Derived>(); }};
+}
 
 }  // namespace lapse::extension

@@ -11,17 +11,6 @@
 
 namespace lapse::extension {
 
-/// An extension that a settings file can ask for, by "extensions = <name>".
-struct Offer {
-  std::string name;  ///< of small letters and digits
-  std::function<std::unique_ptr<Extension>()> make;
-};
-
-template <class Derived>
-Offer offer(std::string name) {
-  return {std::move(name), [] { return std::make_unique<Derived>(); }};
-}
-
 /// Has all of lapse's commands, starts and ends MPI, and returns the exit status. Call it once.
 int run_program(int argc, const char* const* argv, std::vector<Offer> offers = {});
 

@@ -1,6 +1,6 @@
 # Every build replays the kept inputs. Fuzzers.cmake builds the same targets with libFuzzer.
 add_library(fuzz_replay OBJECT replay.cpp)
-target_link_libraries(fuzz_replay PUBLIC lapse_common GTest::gmock) # whose flags the precompiled header has
+target_link_libraries(fuzz_replay PUBLIC lapse_linear GTest::gmock) # whose flags the precompiled header has
 lapse_compile_as_test(fuzz_replay)
 
 foreach(reader settings table gadget)

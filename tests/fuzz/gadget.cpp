@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "common/core/errors.hpp"
-#include "common/core/text_file.hpp"
 #include "common/io/gadget_template.hpp"
 #include "common/io/particle_files.hpp"
 #include "tests/fuzz/target.hpp"

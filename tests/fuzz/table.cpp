@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/linear/amplitudes.hpp"
 #include "tests/fuzz/target.hpp"
 

@@ -1,5 +1,5 @@
 add_executable(property_tests layout_test.cpp text_test.cpp)
-target_link_libraries(property_tests PRIVATE lapse_parallel lapse_reference rapidcheck GTest::gmock GTest::gtest_main)
+target_link_libraries(property_tests PRIVATE lapse_run lapse_parallel lapse_reference rapidcheck GTest::gmock GTest::gtest_main)
 lapse_compile_as_test(property_tests)
 add_dependencies(unit_tests property_tests)
 

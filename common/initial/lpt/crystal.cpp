@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 
 namespace lapse {
 

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/initial/lpt/particles.hpp"
 #include "common/initial/potential_modes.hpp"
 #include "common/linear/amplitudes.hpp"

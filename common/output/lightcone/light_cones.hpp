@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "common/initial/generator.hpp"
+#include "common/backend/backend.hpp"
 #include "common/stepping/schedule.hpp"
 
 namespace lapse {

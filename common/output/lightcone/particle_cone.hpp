@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/initial/generator.hpp"
+#include "common/backend/backend.hpp"
 #include "common/output/lightcone/sweep.hpp"
 
 namespace lapse::lightcone {

@@ -12,6 +12,7 @@
 #include "common/core/text_file.hpp"
 #include "common/core/together.hpp"
 #include "common/core/version.hpp"
+#include "common/initial/phases.hpp"
 #include "common/run/extension_host.hpp"
 #include "common/settings/value.hpp"
 
@@ -276,7 +277,7 @@ Resumed read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backen
   for (std::size_t s = 0; s < index.at("species").size(); ++s) {
     read_species(file, index["species"][s].get<Section>(), backend, index.at("particle_masses").at(s));
   }
-  if (plan.linear) plan.linear->prepare(backend);
+  if (plan.linear) give_phases(backend, plan.settings, plan.linear->initial_curvature());
   restore_extensions(plan, backend, index, file.path());
   for (const Json& array : index.at("arrays")) read_array(file, array.get<Section>(), backend);
   const auto remembered = index.at("cone_memory").get<Section>();

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "common/core/together.hpp"
+#include "common/output/paths.hpp"
 
 namespace lapse {
 namespace {

@@ -1,1 +1,1 @@
-lapse_unit_test(cosmology_tests SOURCES background_test.cpp LIBRARIES lapse_common)
+lapse_unit_test(cosmology_tests SOURCES background_test.cpp LIBRARIES lapse_cosmology)

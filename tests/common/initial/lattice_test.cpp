@@ -10,7 +10,7 @@
 #include <numbers>
 #include <set>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/initial/kernel_choice.hpp"
 #include "common/io/gadget_template.hpp"
 #include "tests/common/initial/gadget_bytes.hpp"

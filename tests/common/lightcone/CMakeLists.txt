@@ -1,5 +1,5 @@
 lapse_unit_test(lightcone_tests SOURCES files_test.cpp particles_test.cpp settings_test.cpp shells_test.cpp
-                LIBRARIES lapse_reference Threads::Threads $<LINK_ONLY:PkgConfig::HEALPIX>)
+                LIBRARIES lapse_run lapse_reference Threads::Threads $<LINK_ONLY:PkgConfig::HEALPIX>)
 target_include_directories(lightcone_tests SYSTEM PRIVATE ${HEALPIX_INCLUDE_DIRS})
 
 lapse_python_test(cones.images validation test_cones.py Images)

@@ -1,4 +1,4 @@
-lapse_unit_test(linear_tests SOURCES linear_test.cpp LIBRARIES lapse_common)
+lapse_unit_test(linear_tests SOURCES linear_test.cpp LIBRARIES lapse_linear)
 
 lapse_python_test(app.class app test_class.py)
 foreach(topic Growth Species)

@@ -1,4 +1,4 @@
-lapse_unit_test(lpt_tests SOURCES bullfrog_test.cpp lpt_test.cpp LIBRARIES lapse_reference)
+lapse_unit_test(lpt_tests SOURCES bullfrog_test.cpp lpt_test.cpp LIBRARIES lapse_run lapse_reference)
 
 lapse_python_test(lpt.theory validation test_lpt.py Theory)
 lapse_python_test(lpt.use app test_lpt.py Use)

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <set>
 
-#include "common/core/text_file.hpp"
+#include "common/core/errors.hpp"
 #include "common/initial/lattice.hpp"
 #include "common/initial/lpt/particles.hpp"
 

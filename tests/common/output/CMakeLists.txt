@@ -1,1 +1,1 @@
-lapse_unit_test(output_tests SOURCES output_test.cpp LIBRARIES lapse_reference)
+lapse_unit_test(output_tests SOURCES output_test.cpp LIBRARIES lapse_run lapse_reference)

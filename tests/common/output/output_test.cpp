@@ -13,6 +13,7 @@
 #include "common/io/files.hpp"
 #include "common/output/gadget_snapshots.hpp"
 #include "common/output/hdf5_snapshots.hpp"
+#include "common/output/paths.hpp"
 #include "common/output/snapshots.hpp"
 #include "common/output/spectra.hpp"
 #include "common/output/spectrum_census.hpp"

@@ -1,8 +1,8 @@
-lapse_unit_test(settings_tests SOURCES settings_test.cpp LIBRARIES lapse_common)
+lapse_unit_test(settings_tests SOURCES settings_test.cpp LIBRARIES lapse_settings)
 
 # The target settings_page regenerates the tables of the manual's page.
 add_executable(settings_reference reference_page.cpp)
-target_link_libraries(settings_reference PRIVATE lapse_common)
+target_link_libraries(settings_reference PRIVATE lapse_settings)
 lapse_compile_as_test(settings_reference)
 target_link_libraries(settings_reference PRIVATE GTest::gmock) # the precompiled headers need its flags
 add_custom_target(settings_page COMMAND settings_reference write ${PROJECT_SOURCE_DIR}/docs/settings.md VERBATIM)

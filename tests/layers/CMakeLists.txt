@@ -1,0 +1,15 @@
+set(check -P ${CMAKE_CURRENT_SOURCE_DIR}/includes.cmake)
+add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} ${check})
+set_tests_properties(layers PROPERTIES LABELS unit)
+
+# finds(NAME FILE HEADER): the check must object to a tree in which the file includes the header.
+function(finds name file header)
+  set(root ${CMAKE_CURRENT_BINARY_DIR}/${name})
+  file(WRITE ${root}/${file} "#include ${header}\n")
+  add_test(NAME layers.finds-${name} COMMAND ${CMAKE_COMMAND} -DROOT=${root} ${check})
+  set_tests_properties(layers.finds-${name} PROPERTIES LABELS unit PASS_REGULAR_EXPRESSION "${file}: may not")
+endfunction()
+finds(up common/io/a.hpp \"common/settings/b.hpp\")
+finds(sideways common/output/lightcone/a.cpp \"common/initial/b.hpp\")
+finds(back-end accelerated/cuda/a.cu \"common/io/b.hpp\")
+finds(mpi reference/a.cpp <mpi.h>)

@@ -1,9 +1,9 @@
-add_library(lapse_parallel STATIC parallel/communicator.cpp parallel/decomposition.cpp parallel/downgrade.cpp
-                                  parallel/mpi_file.cpp parallel/threads.cpp parallel/world.cpp)
+add_library(lapse_parallel STATIC parallel/mpi_communicator.cpp parallel/decomposition.cpp parallel/downgrade.cpp
+                                  parallel/mpi_file.cpp parallel/threads.cpp parallel/mpi_session.cpp)
 target_link_libraries(lapse_parallel PUBLIC lapse_backend PRIVATE MPI::MPI_CXX OpenMP::OpenMP_CXX ZLIB::ZLIB)
 
 add_library(lapse_cpu STATIC
-  cpu/buffer.cpp cpu/column_transform.cpp cpu/cpu.cpp cpu/engine.cpp cpu/halo.cpp cpu/instruction_set.cpp
+  cpu/buffer.cpp cpu/column_transform.cpp cpu/cpu.cpp cpu/engine.cpp cpu/ghost_exchange.cpp cpu/instruction_set.cpp
   cpu/line_transform.cpp cpu/mesh.cpp cpu/particle_list.cpp cpu/plane_transform.cpp cpu/species.cpp cpu/tiling.cpp)
 target_link_libraries(lapse_cpu PUBLIC lapse_parallel PRIVATE FFTW::single FFTW::double)
 # Packs wider than the target's registers are split by the compiler, and never cross between libraries.

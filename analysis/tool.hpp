@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "common/core/communicator.hpp"
 #include "common/core/progress.hpp"
-#include "common/core/team.hpp"
 
 namespace lapse::analysis {
 
@@ -21,7 +21,7 @@ struct ToolOption {
 struct ToolCall {
   std::map<std::string, std::string> given;  ///< by the option's name; a flag has an empty text
   std::vector<std::string> overrides;        ///< of --set, which every tool with the option "-s" takes
-  const Team& team;                          ///< one rank, with its threads
+  const Communicator& comm;                  ///< one rank, with its threads
   Log log;
   std::function<void(const std::string&)> warn;
 };

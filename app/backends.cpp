@@ -7,8 +7,8 @@
 
 #include "accelerated/cpu/cpu.hpp"
 #include "accelerated/parallel/threads.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/together.hpp"
 #include "common/run/extension_host.hpp"
 #include "common/run/memory.hpp"
 #include "common/run/timing.hpp"
@@ -41,11 +41,11 @@ void check_reference(const Command& command, int ranks) {
 }
 
 /// Null unless every rank has a device. That is an error only if the command asks for cuda.
-const cuda::Driver* usable_driver(const Command& command, const Team& team, const Console& console) {
+const cuda::Driver* usable_driver(const Command& command, const Communicator& comm, const Console& console) {
   if (command.backend.value_or(BackendKind::cuda) != BackendKind::cuda) return nullptr;
   const cuda::DriverSearch search = cuda::find_driver();
   try {
-    together(team, [&] {
+    collective_try(comm, [&] {
       if (search.driver == nullptr) throw InputError(search.obstacle);
     });
   } catch (const InputError& obstacle) {
@@ -56,10 +56,10 @@ const cuda::Driver* usable_driver(const Command& command, const Team& team, cons
   return search.driver;
 }
 
-solver::Demands demands_of(const Plan& plan) {
+solver::MemoryNeeds memory_needs_of(const Plan& plan) {
   const OutputSettings& output = plan.settings.output;
   const auto reads = [&](Output name) { return output.snapshots.contains(name) || output.spectra.contains(name); };
-  solver::Demands demands{plan.particles()};
+  solver::MemoryNeeds demands{plan.particles()};
   demands.stress = std::any_of(plan.cycles.begin(), plan.cycles.end(), [](const Cycle& c) { return c.stress; });
   demands.velocity = reads(Output::v);
   demands.mode_arrays = plan.linear ? 1 : 0;
@@ -96,11 +96,11 @@ double BackendChoice::memory_estimate(const Plan& plan, int ranks, int rank) con
     // Measured: its whole-mesh temporaries peak at about 33 doubles a node.
     return 264 * std::pow(static_cast<double>(plan.settings.n), 3) + 56 * static_cast<double>(plan.particles());
   }
-  const auto needs = [&](const solver::Demands& demands) {
+  const auto needs = [&](const solver::MemoryNeeds& demands) {
     return cpu::memory_estimate(make_model(plan.settings, plan.background), precision, demands,
                                 {plan.settings.n, grid, ranks, rank}, parallel::thread_count());
   };
-  const double stepping = needs(demands_of(plan));
+  const double stepping = needs(memory_needs_of(plan));
   if (plan.settings.initial.lpt_order == 1) return stepping;
   // The fields of LPT exist beside phi, and six reals a particle last until the back end has the particles.
   const double real_each = static_cast<double>(plan.particles()) * (precision == Precision::float32 ? 4 : 8) / ranks;
@@ -108,19 +108,19 @@ double BackendChoice::memory_estimate(const Plan& plan, int ranks, int rank) con
                    needs({plan.particles(), false, 0}) + real_each * 6});
 }
 
-void BackendChoice::require_memory(const Plan& plan, const Team& team) const {
-  if (kind != BackendKind::cuda) return lapse::require_memory(memory_estimate(plan, team.size(), team.rank()), team);
-  driver->require_memory(make_model(plan.settings, plan.background), precision, grid, demands_of(plan));
+void BackendChoice::require_memory(const Plan& plan, const Communicator& comm) const {
+  if (kind != BackendKind::cuda) return lapse::require_memory(memory_estimate(plan, comm.size(), comm.rank()), comm);
+  driver->require_memory(make_model(plan.settings, plan.background), precision, grid, memory_needs_of(plan));
 }
 
-std::vector<BackendChoice> allowed_backends(const Command& command, const Team& team, const Console& console) {
-  const int ranks = team.size();
+std::vector<BackendChoice> allowed_backends(const Command& command, const Communicator& comm, const Console& console) {
+  const int ranks = comm.size();
   if (command.backend == BackendKind::reference) check_reference(command, ranks);
   const parallel::RankGrid grid = rank_grid(command.grid, ranks, console);
   std::vector<BackendChoice> choices = {{BackendKind::reference, Precision::float64, {}},
                                         {BackendKind::cpu, Precision::float64, grid},
                                         {BackendKind::cpu, Precision::float32, grid}};
-  if (const cuda::Driver* driver = usable_driver(command, team, console)) {
+  if (const cuda::Driver* driver = usable_driver(command, comm, console)) {
     choices.push_back({BackendKind::cuda, Precision::float64, grid, driver});
     choices.push_back({BackendKind::cuda, Precision::float32, grid, driver});
   }

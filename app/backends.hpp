@@ -24,11 +24,11 @@ struct BackendChoice {
   /// The peak bytes of a run on the host, for one of so many ranks with this process's number of threads.
   [[nodiscard]] double memory_estimate(const Plan& plan, int ranks, int rank) const;
   /// Collective. Throws InputError, with the amounts, if the run does not fit.
-  void require_memory(const Plan& plan, const Team& team) const;
+  void require_memory(const Plan& plan, const Communicator& comm) const;
 };
 
-/// The back ends that the command allows on this team, the fastest last. Collective.
+/// The back ends that the command allows on this communicator, the fastest last. Collective.
 /// Throws InputError if there is none.
-std::vector<BackendChoice> allowed_backends(const Command& command, const Team& team, const Console& console);
+std::vector<BackendChoice> allowed_backends(const Command& command, const Communicator& comm, const Console& console);
 
 }  // namespace lapse::app

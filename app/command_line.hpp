@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "accelerated/parallel/world.hpp"
+#include "accelerated/parallel/mpi_session.hpp"
 #include "analysis/tool.hpp"
 
 namespace lapse::app {

@@ -9,9 +9,9 @@
 #include "accelerated/parallel/threads.hpp"
 #include "app/backends.hpp"
 #include "common/core/amounts.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
 #include "common/core/installation.hpp"
-#include "common/core/together.hpp"
 #include "common/core/version.hpp"
 #include "common/output/paths.hpp"
 #include "common/run/memory.hpp"
@@ -22,17 +22,17 @@ namespace lapse::app {
 namespace {
 
 /// Every rank reads the input for itself, and all stop if one cannot.
-std::unique_ptr<Plan> read_plan(const Command& command, int pieces, const Team& team, Console& console) {
+std::unique_ptr<Plan> read_plan(const Command& command, int pieces, const Communicator& comm, Console& console) {
   Settings settings;
-  together(team, [&] { settings = read_settings(command.settings_file, command.overrides); });
+  collective_try(comm, [&] { settings = read_settings(command.settings_file, command.overrides); });
   for (const std::string& warning : std::exchange(settings.warnings, {})) console.warn(warning);
   settings.linear.class_file = command.class_file;
-  const auto from_class = obtain_class_results(settings, team, console.out());
+  const auto from_class = obtain_class_results(settings, comm, console.out());
   for (const std::string& warning : from_class ? from_class->warnings() : std::vector<std::string>())
     console.warn(warning);
   if (command.class_file && !from_class) console.warn("-p: has no effect, since this run does not call CLASS");
   std::unique_ptr<Plan> plan;
-  together(team, [&] { plan = std::make_unique<Plan>(std::move(settings), pieces, from_class); });
+  collective_try(comm, [&] { plan = std::make_unique<Plan>(std::move(settings), pieces, from_class); });
   for (const std::string& warning : plan->warnings()) console.warn(warning);
   return plan;
 }
@@ -53,13 +53,13 @@ void check_disk(const Plan& plan, Precision precision, const Console& console) {
 }
 
 /// Returns the folder of the run's generic files.
-std::filesystem::path run(const Command& command, const Team& team, Console& console) {
-  const BackendChoice backend = allowed_backends(command, team, console).back();
+std::filesystem::path run(const Command& command, const Communicator& comm, Console& console) {
+  const BackendChoice backend = allowed_backends(command, comm, console).back();
   const int slabs = command.grid.y;
-  const auto plan = read_plan(command, slabs > 0 ? slabs : team.size(), team, console);
-  backend.require_memory(*plan, team);
+  const auto plan = read_plan(command, slabs > 0 ? slabs : comm.size(), comm, console);
+  backend.require_memory(*plan, comm);
 
-  prepare_folders(plan->settings, team);
+  prepare_folders(plan->settings, comm);
   check_disk(*plan, backend.precision, console);
   console.out() << heading(command, *plan) << std::flush;
 
@@ -69,21 +69,21 @@ std::filesystem::path run(const Command& command, const Team& team, Console& con
   return folder.empty() ? "." : folder;
 }
 
-void demo(Command command, const Team& team, Console& console) {
+void demo(Command command, const Communicator& comm, Console& console) {
   command.settings_file = installation_folder() / "share/lapse/demo.ini";
-  const std::filesystem::path folder = run(command, team, console);
+  const std::filesystem::path folder = run(command, comm, console);
   console.out() << '\n';
   const auto warn = [&](const std::string& text) { console.warn(text); };
-  on_first_rank(team, [&] {
-    analysis::report_tool().run({{{"FOLDER", folder.string()}}, {}, solo_team(), console.log(), warn});
+  on_first_rank(comm, [&] {
+    analysis::report_tool().run({{{"FOLDER", folder.string()}}, {}, self_comm(), console.log(), warn});
   });
 }
 
 /// The run may be meant for another machine and, unless they are given, any number of ranks, so neither limits it here.
-void check(const Command& command, const Team& team, Console& console) {
-  const auto plan = read_plan(command, command.ranks.value_or(std::numeric_limits<int>::max()), team, console);
+void check(const Command& command, const Communicator& comm, Console& console) {
+  const auto plan = read_plan(command, command.ranks.value_or(std::numeric_limits<int>::max()), comm, console);
   const int ranks = command.ranks.value_or(1);
-  // No rod is larger than the last.
+  // No subdomain is larger than the last.
   const auto memory = [&](Precision precision) {
     return BackendChoice{BackendKind::cpu, precision, {}}.memory_estimate(*plan, ranks, ranks - 1);
   };
@@ -105,41 +105,41 @@ void check(const Command& command, const Team& team, Console& console) {
   }
 }
 
-void validate(const Command& command, const Team& team, Console& console) {
+void validate(const Command& command, const Communicator& comm, Console& console) {
   std::vector<validation::Subject> subjects;
-  for (const BackendChoice& backend : allowed_backends(command, team, console)) {
+  for (const BackendChoice& backend : allowed_backends(command, comm, console)) {
     subjects.push_back({backend.label(), backend.factory()});
   }
-  if (!validation::run_suite(subjects, command.checks, team, console.out())) throw CollectiveError("validation failed");
+  if (!validation::run_suite(subjects, command.checks, comm, console.out())) throw CollectiveError("validation failed");
 }
 
-void use_tool(const Command& command, const Team& team, Console& console) {
-  if (team.size() > 1) {
+void use_tool(const Command& command, const Communicator& comm, Console& console) {
+  if (comm.size() > 1) {
     throw InputError(
         fmt::format("lapse {}: it uses the threads of one process; start it without mpirun", command.tool.name));
   }
-  command.tool.run({command.tool_options, command.overrides, team, console.log(),
+  command.tool.run({command.tool_options, command.overrides, comm, console.log(),
                     [&](const std::string& text) { console.warn(text); }});
 }
 
 }  // namespace
 
-void execute(const Command& command, const Team& team, Console& console) {
+void execute(const Command& command, const Communicator& comm, Console& console) {
   switch (command.action) {
     case Action::print:
       console.out() << command.text << std::flush;
       return;
     case Action::run:
-      run(command, team, console);
+      run(command, comm, console);
       return;
     case Action::demo:
-      return demo(command, team, console);
+      return demo(command, comm, console);
     case Action::check:
-      return check(command, team, console);
+      return check(command, comm, console);
     case Action::validate:
-      return validate(command, team, console);
+      return validate(command, comm, console);
     case Action::tool:
-      return use_tool(command, team, console);
+      return use_tool(command, comm, console);
   }
 }
 

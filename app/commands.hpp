@@ -7,6 +7,6 @@
 namespace lapse::app {
 
 /// Collective. Failures throw.
-void execute(const Command& command, const Team& team, Console& console);
+void execute(const Command& command, const Communicator& comm, Console& console);
 
 }  // namespace lapse::app

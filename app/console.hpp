@@ -4,14 +4,14 @@
 #include <ostream>
 #include <string_view>
 
+#include "common/core/communicator.hpp"
 #include "common/core/progress.hpp"
-#include "common/core/team.hpp"
 
 namespace lapse::app {
 
 class Console {
  public:
-  explicit Console(const Team& team) : speaks_(team.rank() == 0) {}
+  explicit Console(const Communicator& comm) : speaks_(comm.rank() == 0) {}
 
   /// Standard output.
   [[nodiscard]] std::ostream& out();

@@ -7,11 +7,11 @@
 #include <iostream>
 #include <new>
 
-#include "accelerated/parallel/world.hpp"
+#include "accelerated/parallel/mpi_session.hpp"
 #include "app/commands.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/together.hpp"
-#include "common/settings/guest.hpp"
+#include "common/settings/extension_instance.hpp"
 
 namespace lapse::app {
 namespace {
@@ -34,20 +34,20 @@ std::string describe(const std::exception_ptr& failure) {
 
 /// An exception that nothing catches ends all ranks from where it was thrown. Catching it would first unwind the
 /// stack, through destructors that wait for ranks which know nothing of it.
-void abort_on_uncaught(const parallel::World& world) {
-  static const parallel::World* const running = &world;
+void abort_on_uncaught(const parallel::MpiSession& session) {
+  static const parallel::MpiSession* const running = &session;
   std::set_terminate([] {
-    std::cerr << fmt::format("error: rank {}: {}\n", running->team().rank(), describe(std::current_exception()));
+    std::cerr << fmt::format("error: rank {}: {}\n", running->comm().rank(), describe(std::current_exception()));
     running->abort(failure_status);
   });
 }
 
 /// Catches only the failures that all ranks meet together.
-int exit_status(int argc, const char* const* argv, const Team& team, Console& console) {
+int exit_status(int argc, const char* const* argv, const Communicator& comm, Console& console) {
   try {
     Command command;
-    together(team, [&] { command = parse_command_line(argc, argv); });
-    execute(command, team, console);
+    collective_try(comm, [&] { command = parse_command_line(argc, argv); });
+    execute(command, comm, console);
     return 0;
   } catch (const InputError& error) {
     console.error(error.what());
@@ -58,14 +58,14 @@ int exit_status(int argc, const char* const* argv, const Team& team, Console& co
   }
 }
 
-int run_on_world(int argc, const char* const* argv, std::vector<extension::Offer> offers) {
-  const parallel::World world;
-  abort_on_uncaught(world);
+int run_with_mpi(int argc, const char* const* argv, std::vector<extension::Offer> offers) {
+  const parallel::MpiSession session;
+  abort_on_uncaught(session);
   set_offers(std::move(offers));
-  Console console(world.team());
-  if (world.team().size() > 1) return exit_status(argc, argv, world.team(), console);
+  Console console(session.comm());
+  if (session.comm().size() > 1) return exit_status(argc, argv, session.comm(), console);
   try {
-    return exit_status(argc, argv, world.team(), console);
+    return exit_status(argc, argv, session.comm(), console);
   } catch (const std::exception&) {
     console.error(describe(std::current_exception()));
     return failure_status;
@@ -76,5 +76,5 @@ int run_on_world(int argc, const char* const* argv, std::vector<extension::Offer
 }  // namespace lapse::app
 
 int lapse::extension::run_program(int argc, const char* const* argv, std::vector<Offer> offers) {
-  return app::run_on_world(argc, argv, std::move(offers));
+  return app::run_with_mpi(argc, argv, std::move(offers));
 }

@@ -20,30 +20,30 @@ void shift_all_particles(cpu::Species<float>& particles) {
 /// The sort on its own, with every particle in the wrong row.
 void sort_all_particles(cpu::Species<float>& particles, Index ny) {
   const std::vector<cpu::Tile>& tiles = particles.tiling().tiles();
-  parallel::share_on_demand(std::ssize(tiles), [&](Index tile, int thread) {
+  parallel::parallel_for_dynamic(std::ssize(tiles), [&](Index tile, int thread) {
     std::vector<cpu::BlockFlags> all;
     for (Index z = tiles[tile].z.begin; z < tiles[tile].z.end; ++z) {
       for (Index y = tiles[tile].y.end - 1; y >= tiles[tile].y.begin; --y) {
         const Index size = particles.rows()[z * ny + y].size;
         all.assign(size / cpu::block_size, 0xffff);
         all.push_back(static_cast<cpu::BlockFlags>((1 << size % cpu::block_size) - 1));
-        particles.evict(tile, z * ny + y, all, thread);
+        particles.extract_leavers(tile, z * ny + y, all, thread);
       }
     }
   });
-  particles.settle();
+  particles.migrate();
 }
 
 /// A run projects columns that are in cache, and so does this. Zeros cost what other values do.
 template <class Projection>
 Case projection_case(const std::string& name, const std::shared_ptr<CpuScene>& scene, const Projection& projection) {
   const auto run = [scene, work = scene->state.engine.on_modes(projection)] {
-    const parallel::Decomposition& cut = scene->state.engine.domain().cut;
-    parallel::share_evenly(cut.z.size(), [&](Index ky, int thread) {
+    const parallel::Decomposition& decomposition = scene->state.engine.domain().decomposition;
+    parallel::parallel_for_static(decomposition.z.size(), [&](Index ky, int thread) {
       std::vector<std::complex<float>> modes(cpu::most_components * side);
       cpu::Column<float> column{0, ky};
       for (int i = 0; i < cpu::most_components; ++i) column.modes[i] = &modes[i * side];
-      for (column.kx = cut.kx.begin; column.kx < cut.kx.end; ++column.kx) work(column, thread);
+      for (column.kx = decomposition.kx.begin; column.kx < decomposition.kx.end; ++column.kx) work(column, thread);
     });
   };
   return {name, 4 * (Projection::inputs + Projection::outputs), run};
@@ -61,9 +61,10 @@ std::vector<Case> make_cases() {
       cases.push_back(projection_case("projection_tensor", scene, formulae::TensorModes<float>{}));
     }
     for (const Case& kernel : scene->particle_cases()) cases.push_back(kernel);
-    cases.push_back({"sort" + scene->suffix, 64,
-                     [scene] { sort_all_particles(scene->particles(), scene->state.engine.domain().cut.y.size()); },
-                     [scene] { shift_all_particles(scene->particles()); }});
+    cases.push_back(
+        {"sort" + scene->suffix, 64,
+         [scene] { sort_all_particles(scene->particles(), scene->state.engine.domain().decomposition.y.size()); },
+         [scene] { shift_all_particles(scene->particles()); }});
   }
   return cases;
 }

@@ -34,11 +34,11 @@ Case projection_case(const std::string& name, const std::shared_ptr<CudaScene>& 
   const cuda::MeshList<float> inputs(Projection::inputs, &scene->state.phi);
   auto& engine = scene->state.engine;
   const auto run = [scene, &engine, inputs, projection] {
-    engine.through_modes(inputs, {}, projection);
+    engine.apply_in_k_space(inputs, {}, projection);
     engine.context().stream.wait();
   };
   return {name, 4 * (Projection::inputs + Projection::outputs), run,
-          [&engine, inputs] { engine.to_waves(inputs, [](Index /*i*/, const auto& /*apply*/) { return 0.0; }); }};
+          [&engine, inputs] { engine.fft_forward(inputs, [](Index /*i*/, const auto& /*apply*/) { return 0.0; }); }};
 }
 
 std::vector<Case> make_cases() {
@@ -55,7 +55,7 @@ std::vector<Case> make_cases() {
       cases.push_back(projection_case("projection_tensor", scene, formulae::TensorModes<float>{}));
     }
     for (const Case& kernel : scene->particle_cases()) cases.push_back(kernel);
-    cases.push_back({"sort" + scene->suffix, 64, [scene] { scene->particles().settle(); }});
+    cases.push_back({"sort" + scene->suffix, 64, [scene] { scene->particles().migrate(); }});
   }
   return cases;
 }

@@ -7,7 +7,7 @@
 #include <cstdio>
 #include <random>
 
-#include "accelerated/parallel/world.hpp"
+#include "accelerated/parallel/mpi_session.hpp"
 
 namespace lapse::benchmarks {
 namespace {
@@ -17,13 +17,13 @@ class Silence final : public benchmark::BenchmarkReporter {
   void ReportRuns(const std::vector<Run>& /*runs*/) override {}
 };
 
-void measure(benchmark::State& state, const Case& kernel, Index items, const Team& team) {
+void measure(benchmark::State& state, const Case& kernel, Index items, const Communicator& comm) {
   while (state.KeepRunning()) {
     kernel.prepare();
-    team.barrier();
+    comm.barrier();
     const auto start = std::chrono::steady_clock::now();
     kernel.run();
-    team.barrier();
+    comm.barrier();
     state.SetIterationTime(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
   state.SetItemsProcessed(state.iterations() * items);
@@ -50,21 +50,21 @@ ParticleSource random_particles(Index side, Distribution distribution) {
     for (double& q : particle.q) q = speed * normal(engine);
     planes[static_cast<Index>(particle.x[2] * static_cast<double>(side))].push_back(particle);
   }
-  return [planes = std::move(planes)](const Rod& rod, const auto& take) {
-    for (Index z = rod.z_begin; z < rod.z_end; ++z) take(planes[z]);
+  return [planes = std::move(planes)](const Subdomain& subdomain, const auto& take) {
+    for (Index z = subdomain.z_begin; z < subdomain.z_end; ++z) take(planes[z]);
   };
 }
 
 void describe_machine(const std::string& resources) { benchmark::AddCustomContext("resources", resources); }
 
 int run_benchmarks(int argc, char** argv, Index side, const std::function<std::vector<Case>()>& make_cases) {
-  const parallel::World world;
+  const parallel::MpiSession session;
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   try {
     const std::vector<Case> cases = make_cases();
     for (const Case& kernel : cases) {
-      const auto body = [&](benchmark::State& state) { measure(state, kernel, side * side * side, world.team()); };
+      const auto body = [&](benchmark::State& state) { measure(state, kernel, side * side * side, session.comm()); };
       // All ranks must make the same number of calls, and it must be even to bring the particles back.
       benchmark::RegisterBenchmark(kernel.name.c_str(), body)
           ->Iterations(10)
@@ -72,10 +72,10 @@ int run_benchmarks(int argc, char** argv, Index side, const std::function<std::v
           ->Unit(benchmark::kMillisecond);
     }
     Silence silence;
-    benchmark::RunSpecifiedBenchmarks(world.team().rank() == 0 ? nullptr : &silence);
+    benchmark::RunSpecifiedBenchmarks(session.comm().rank() == 0 ? nullptr : &silence);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());
-    world.abort(1);
+    session.abort(1);
   }
   benchmark::Shutdown();
   return 0;

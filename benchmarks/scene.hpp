@@ -23,10 +23,10 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
       return 1e-7 * static_cast<double>((x + 3 * y + 7 * z) % 16 - 8);
     };
     for (auto* field : {&state.phi, &state.chi, &state.b[0], &state.b[1], &state.b[2]}) {
-      state.engine.load_nodes(ripples, state.made(*field));
+      state.engine.load_nodes(ripples, state.ensure_allocated(*field));
     }
-    state.made(state.other_phi);
-    for (auto& mesh : state.stress_divergence) state.made(mesh);
+    state.ensure_allocated(state.other_phi);
+    for (auto& mesh : state.stress_divergence) state.ensure_allocated(mesh);
   }
 
   auto& particles() { return state.species.front(); }
@@ -47,10 +47,10 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
          }},
         {"kick_gr" + suffix, 48 + 20, [s] { s->push_relativistic(1, 0); }},
         {"kick_newton" + suffix, 48 + 4, [s] { s->push_newtonian(1, 0); }},
-        {"drift_gr" + suffix, 48 + 20, [s, step] { s->push_relativistic(0, step), s->particles().settle(); }},
-        {"drift_newton" + suffix, 48 + 4, [s, step] { s->push_newtonian(0, step), s->particles().settle(); }},
+        {"drift_gr" + suffix, 48 + 20, [s, step] { s->push_relativistic(0, step), s->particles().migrate(); }},
+        {"drift_newton" + suffix, 48 + 4, [s, step] { s->push_newtonian(0, step), s->particles().migrate(); }},
         // Every particle has crossed the box to another tile or rank.
-        {"migration" + suffix, 64, [s] { s->particles().settle(); }, [s] { s->push_newtonian(0, 1 / speed); }},
+        {"migration" + suffix, 64, [s] { s->particles().migrate(); }, [s] { s->push_newtonian(0, 1 / speed); }},
     };
   }
 
@@ -109,9 +109,9 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
 
   void solve_poisson() {
     const typename solver::State<Engine>::MeshList mesh{&state.other_phi};
-    state.engine.to_waves(mesh, solver::no_stencils);
-    state.engine.through_modes(mesh, mesh, formulae::ScreenedPoisson<float>{1, 1});
-    state.engine.to_nodes(mesh, solver::no_stencils, mesh);
+    state.engine.fft_forward(mesh, solver::no_stencils);
+    state.engine.apply_in_k_space(mesh, mesh, formulae::ScreenedPoisson<float>{1, 1});
+    state.engine.fft_backward(mesh, solver::no_stencils, mesh);
   }
 
   float sign_ = 1;

@@ -35,14 +35,14 @@ Field Einstein::phi(const Field& rho, const Field& linear, const Metric& old, co
   s -= friction * phi;
 
   Coefficients c = fourier_.forward(s);
-  fourier_.for_each_mode([&](const Mode& mode) { c[mode.place] /= -(mode.k_squared() + friction); });
+  fourier_.for_each_mode([&](const Mode& mode) { c[mode.index] /= -(mode.k_squared() + friction); });
   return fourier_.backward(c);
 }
 
 Field Einstein::newtonian_phi(const Field& rest_mass, double a, double screening) const {
   Coefficients c = fourier_.forward(rest_mass);
   fourier_.for_each_mode([&](const Mode& mode) {
-    c[mode.place] *= mode.place == 0 ? 0 : -four_pi_g_ / a / (mode.k_squared() + screening);
+    c[mode.index] *= mode.index == 0 ? 0 : -four_pi_g_ / a / (mode.k_squared() + screening);
   });
   return fourier_.backward(c);
 }
@@ -75,7 +75,7 @@ Field Einstein::chi(const VectorCoefficients& v) const {
   Coefficients c(v[0].size());
   fourier_.for_each_mode([&](const Mode& mode) {
     // Eigen's dot product conjugates its first factor.
-    c[mode.place] = -1.5 * mode.k.dot(mode.of(v)) * mode.over_k_squared() * mode.over_k_squared();
+    c[mode.index] = -1.5 * mode.k.dot(mode.of(v)) * mode.over_k_squared() * mode.over_k_squared();
   });
   return fourier_.backward(c);
 }
@@ -92,16 +92,16 @@ VectorField Einstein::transverse_potential(VectorCoefficients v, double factor) 
   fourier_.for_each_mode([&](const Mode& mode) {
     const Eigen::Vector3cd whole = mode.of(v);
     const Eigen::Vector3cd transverse = whole - mode.k * (mode.k.dot(whole) * mode.over_k_squared());
-    for (int i = 0; i < 3; ++i) v[i][mode.place] = factor * transverse[i] * mode.over_k_squared();
+    for (int i = 0; i < 3; ++i) v[i][mode.index] = factor * transverse[i] * mode.over_k_squared();
   });
   return fourier_.backward(v);
 }
 
 TensorField Einstein::h(const TensorField& s) const {
   std::array<Coefficients, 6> c;
-  for (int place = 0; place < 6; ++place) c[place] = fourier_.forward(s.components[place]);
+  for (int index = 0; index < 6; ++index) c[index] = fourier_.forward(s.components[index]);
   fourier_.for_each_mode([&](const Mode& mode) {
-    const auto component = [&](int i, int j) -> auto& { return c[TensorField::place(i, j)][mode.place]; };
+    const auto component = [&](int i, int j) -> auto& { return c[TensorField::index(i, j)][mode.index]; };
     Eigen::Matrix3cd stress;
     for (int i = 0; i < 3; ++i)
       for (int j = 0; j < 3; ++j) stress(i, j) = component(i, j);
@@ -110,7 +110,7 @@ TensorField Einstein::h(const TensorField& s) const {
       for (int j = i; j < 3; ++j) component(i, j) = 2.0 * tt(i, j) * mode.over_k_squared();
   });
   TensorField result;
-  for (int place = 0; place < 6; ++place) result.components[place] = fourier_.backward(c[place]);
+  for (int index = 0; index < 6; ++index) result.components[index] = fourier_.backward(c[index]);
   return result;
 }
 

@@ -11,7 +11,7 @@ struct Metric {
   Field phi;
   Field chi;
   VectorField b;  ///< a^2 B
-  Shear shear;
+  MeanShear shear;
 };
 
 class Einstein {

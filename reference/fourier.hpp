@@ -17,15 +17,15 @@ using Coefficients = Eigen::ArrayXcd;
 using VectorCoefficients = std::array<Coefficients, 3>;
 
 struct Mode {
-  Index place = 0;           ///< in Coefficients
+  Index index = 0;           ///< in Coefficients
   std::array<Index, 3> n{};  ///< signed wave numbers
   Eigen::Vector3cd k;        ///< K_i = N (exp(2 pi i n_i / N) - 1), which stands for D+_i; -conj(K_i) stands for D-_i
 
   [[nodiscard]] double k_squared() const { return k.squaredNorm(); }
   /// 1 / k^2, and 0 for the mean.
-  [[nodiscard]] double over_k_squared() const { return place == 0 ? 0 : 1 / k_squared(); }
+  [[nodiscard]] double over_k_squared() const { return index == 0 ? 0 : 1 / k_squared(); }
   [[nodiscard]] Eigen::Vector3cd of(const VectorCoefficients& v) const {
-    return {v[0][place], v[1][place], v[2][place]};
+    return {v[0][index], v[1][index], v[2][index]};
   }
 };
 
@@ -44,11 +44,11 @@ class Fourier {
   template <class Visit>
   void for_each_mode(const Visit& visit) const {
     const Index n = mesh_.n;
-    Index place = 0;
+    Index index = 0;
     for (Index z = 0; z < n; ++z)
       for (Index y = 0; y < n; ++y)
         for (Index x = 0; x <= n / 2; ++x)
-          visit(Mode{place++, {x, wave_number(y, n), wave_number(z, n)}, {k_[x], k_[y], k_[z]}});
+          visit(Mode{index++, {x, wave_number(y, n), wave_number(z, n)}, {k_[x], k_[y], k_[z]}});
   }
 
  private:

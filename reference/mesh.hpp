@@ -17,9 +17,9 @@ using VectorField = std::array<Field, 3>;
 struct TensorField {
   std::array<Field, 6> components;
 
-  static constexpr int place(int i, int j) { return i + j + (i > 0 && j > 0 ? 1 : 0); }
-  Field& operator()(int i, int j) { return components[place(i, j)]; }
-  const Field& operator()(int i, int j) const { return components[place(i, j)]; }
+  static constexpr int index(int i, int j) { return i + j + (i > 0 && j > 0 ? 1 : 0); }
+  Field& operator()(int i, int j) { return components[index(i, j)]; }
+  const Field& operator()(int i, int j) const { return components[index(i, j)]; }
 };
 
 struct Mesh {
@@ -65,7 +65,7 @@ class Cloud {
       const double in_cells = static_cast<double>(mesh.n) * x[i];
       const auto cell = static_cast<Index>(in_cells);
       const double offset = in_cells - static_cast<double>(cell);
-      places_[i] = {cell * mesh.stride(i), (cell + 1 == mesh.n ? 0 : cell + 1) * mesh.stride(i)};
+      indices_[i] = {cell * mesh.stride(i), (cell + 1 == mesh.n ? 0 : cell + 1) * mesh.stride(i)};
       weights_[i] = {1 - offset, offset};
     }
   }
@@ -107,11 +107,11 @@ class Cloud {
     const auto wz = weights(2);
     for (int z = 0; z < 2; ++z)
       for (int y = 0; y < 2; ++y)
-        for (int x = 0; x < 2; ++x) visit(places_[0][x] + places_[1][y] + places_[2][z], wx[x] * wy[y] * wz[z]);
+        for (int x = 0; x < 2; ++x) visit(indices_[0][x] + indices_[1][y] + indices_[2][z], wx[x] * wy[y] * wz[z]);
   }
 
   // Per axis, for the lower and the upper node of the cell.
-  std::array<std::array<Index, 2>, 3> places_{};
+  std::array<std::array<Index, 2>, 3> indices_{};
   std::array<std::array<double, 2>, 3> weights_{};
 };
 

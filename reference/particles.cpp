@@ -4,7 +4,7 @@ namespace lapse::reference {
 namespace {
 
 /// e, f1 and f2: the coefficients of 1, phi and phi^2 in a particle's energy.
-Vector energy_terms(const Shear& shear, const Vector& q, double a) {
+Vector energy_terms(const MeanShear& shear, const Vector& q, double a) {
   const double q2 = shear.square(q);
   const double e = shear.energy(q, a);
   const double f1 = 3 * e + q2 / e;

@@ -23,7 +23,7 @@ struct Species {
 };
 
 /// The uniform part h of the spatial metric, through which momenta are squared.
-struct Shear {
+struct MeanShear {
   Eigen::Matrix3d h = Eigen::Matrix3d::Zero();
 
   /// (delta_ij - h_ij) q_j
@@ -36,7 +36,7 @@ struct Shear {
 /// The particles that enter a source.
 struct Matter {
   std::vector<const Species*> species;
-  Shear shear;
+  MeanShear shear;
 
   template <class Visit>
   void for_each(const Visit& visit) const {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "reference/extension_meshes.hpp"
 #include "reference/geodesics.hpp"
 #include "reference/readings.hpp"
@@ -13,33 +13,33 @@ namespace {
 
 class ReferenceBackend final : public Backend {
  public:
-  explicit ReferenceBackend(const Model& model) : world_(model) {}
+  explicit ReferenceBackend(const Model& model) : state_(model) {}
 
   [[nodiscard]] std::string name() const override { return "reference"; }
   [[nodiscard]] std::string resources() const override { return "1 rank, 1 thread"; }
   [[nodiscard]] Precision precision() const override { return Precision::float64; }
-  [[nodiscard]] const Team& team() const override { return solo_team(); }
-  [[nodiscard]] Rod rod() const override { return {0, mesh_.n, 0, mesh_.n}; }
+  [[nodiscard]] const Communicator& comm() const override { return self_comm(); }
+  [[nodiscard]] Subdomain subdomain() const override { return {0, mesh_.n, 0, mesh_.n}; }
   [[nodiscard]] Index own_particles(int species) const override {
-    return std::ssize(world_.species.at(species).bodies);
+    return std::ssize(state_.species.at(species).bodies);
   }
   [[nodiscard]] ExtensionMeshes& extension_meshes() override { return extensions_; }
 
   void add_species(double particle_mass, const ParticleSource& source) override {
     Species species{particle_mass * static_cast<double>(mesh_.size()), {}};
-    source(rod(), [&](std::span<const Particle> particles) {
+    source(subdomain(), [&](std::span<const Particle> particles) {
       for (const auto& [id, x, q] : particles) {
         Body body{id, Vector::Zero(), Vector(q.data())};
         if (!body.move_by(Vector(x.data()))) throw std::invalid_argument("a particle's position is not finite");
         species.bodies.push_back(body);
       }
     });
-    world_.species.push_back(std::move(species));
+    state_.species.push_back(std::move(species));
   }
 
   void feed_species(double particle_mass, const ParticleFeed& feed) override {
-    together(team(), [&] {
-      add_species(particle_mass, [&](const Rod& /*rod*/, const auto& take) {
+    collective_try(comm(), [&] {
+      add_species(particle_mass, [&](const Subdomain& /*subdomain*/, const auto& take) {
         for (auto piece = feed(); !piece.empty(); piece = feed()) take(piece);
       });
     });
@@ -47,66 +47,66 @@ class ReferenceBackend final : public Backend {
 
   void load_field(MetricField field, const NodeValues& value) override {
     auto& [phi, chi, b, shear] = metric_;
-    *std::array{&phi, &chi, &b.at(0), &b.at(1), &b.at(2)}[static_cast<int>(field)] = world_.from_nodes(value);
+    *std::array{&phi, &chi, &b.at(0), &b.at(1), &b.at(2)}[static_cast<int>(field)] = state_.from_nodes(value);
   }
 
   void set_phases(const Potential& phases, Index largest_square) override {
-    world_.phases = world_.modes_of(phases);
-    world_.largest_square = largest_square;
+    state_.phases = state_.modes_of(phases);
+    state_.largest_square = largest_square;
   }
 
   void set_shear(const Symmetric& h) override {
     for (int i = 0; i < 3; ++i)
-      for (int j = 0; j < 3; ++j) metric_.shear.h(i, j) = h[TensorField::place(i, j)];
+      for (int j = 0; j < 3; ++j) metric_.shear.h(i, j) = h[TensorField::index(i, j)];
   }
 
   void displace(int species, Selection selection, const Potential& f) override {
-    with_gradient(species, selection, world_.realise(f), [](Body& body, const Vector& gradient) {
+    with_gradient(species, selection, state_.realise(f), [](Body& body, const Vector& gradient) {
       if (!body.move_by(gradient)) throw std::runtime_error("an initial displacement is not finite");
     });
   }
 
   void set_momenta(int species, Selection selection, const Potential& f, OldMomenta old) override {
-    flow(species, selection, world_.realise(f), old);
+    flow(species, selection, state_.realise(f), old);
   }
 
   void set_momenta_from_phi(int species, double factor, OldMomenta old) override {
     flow(species, {}, factor * metric_.phi, old);
   }
 
-  void set_phi(const Potential& phi) override { metric_.phi = world_.realise(phi); }
+  void set_phi(const Potential& phi) override { metric_.phi = state_.realise(phi); }
 
   void solve_screened_phi(double a, double screening, SpeciesSet species) override {
-    metric_.phi = einstein_.newtonian_phi(rest_mass_density(mesh_, world_.matter(species)), a, screening);
+    metric_.phi = einstein_.newtonian_phi(rest_mass_density(mesh_, state_.matter(species)), a, screening);
   }
 
   void solve_elliptic_b(SpeciesSet species) override {
-    metric_.b = einstein_.elliptic_b(momentum_density(mesh_, world_.matter(species), metric_.phi));
+    metric_.b = einstein_.elliptic_b(momentum_density(mesh_, state_.matter(species), metric_.phi));
   }
 
   void update_velocity(double a, SpeciesSet species, double growth) override {
-    const Field rho = world_.density(species, a);
-    const Field lapse = 1 + (world_.is_relativistic() ? 1 : 0) * (6 * metric_.phi - metric_.chi);
-    VectorField v = node_momentum(mesh_, world_.matter(species));
+    const Field rho = state_.density(species, a);
+    const Field lapse = 1 + (state_.is_relativistic() ? 1 : 0) * (6 * metric_.phi - metric_.chi);
+    VectorField v = node_momentum(mesh_, state_.matter(species));
     for (int i = 0; i < 3; ++i) {
-      const Field last = world_.velocity ? (*world_.velocity)[i] : mesh_.zero();
+      const Field last = state_.velocity ? (*state_.velocity)[i] : mesh_.zero();
       v[i] = (rho < 1e-30).select(growth * last, v[i] * lapse / (a * rho));
     }
-    world_.velocity = v;
+    state_.velocity = v;
   }
 
   MetricReport solve_metric(const MetricStep& step) override {
     const Field old_phi = metric_.phi;
     extensions_.collect_sources();
     MetricReport report = solve_phi(step);
-    world_.hubble = step.hubble;
-    world_.stress.reset();
-    if (step.stress || world_.is_relativistic()) {
+    state_.hubble = step.hubble;
+    state_.stress.reset();
+    if (step.stress || state_.is_relativistic()) {
       const auto scope = clock().time("stress, chi and B");
-      const TensorField& stress = world_.stress.emplace(world_.total_stress(step.sources.stress, old_phi, step.a));
+      const TensorField& stress = state_.stress.emplace(state_.total_stress(step.sources.stress, old_phi, step.a));
       solve_chi_and_b(step, stress, old_phi);
-      if (world_.waves) world_.waves->advance(world_.fourier(), einstein_.h(stress), step);
-      if (world_.model.anisotropic_expansion) report.mean_stress = trace_free_mean(stress);
+      if (state_.waves) state_.waves->advance(state_.fourier(), einstein_.h(stress), step);
+      if (state_.model.anisotropic_expansion) report.mean_stress = trace_free_mean(stress);
     }
     report.non_finite = first_non_finite();
     return report;
@@ -114,41 +114,41 @@ class ReferenceBackend final : public Backend {
 
   MoveReport move(int species, const Move& move) override {
     const auto scope = clock().time("kick and drift");
-    Species& moved = world_.species.at(species);
+    Species& moved = state_.species.at(species);
     MoveReport report;
-    if (move.dtau_kick != 0 || move.momentum_scale != 1) report.finite &= kick(world_.model, metric_, move, moved);
-    if (move.dtau_drift != 0) report.finite &= drift(world_.model, metric_, move, moved);
+    if (move.dtau_kick != 0 || move.momentum_scale != 1) report.finite &= kick(state_.model, metric_, move, moved);
+    if (move.dtau_drift != 0) report.finite &= drift(state_.model, metric_, move, moved);
     return report;
   }
 
   [[nodiscard]] double largest_momentum(int species) override {
     double largest = 0;
-    for (const Body& body : world_.species.at(species).bodies) largest = std::max(largest, body.q.norm());
+    for (const Body& body : state_.species.at(species).bodies) largest = std::max(largest, body.q.norm());
     return largest;
   }
 
   [[nodiscard]] SpectrumBins spectrum(Quantity quantity, double a, Index bins) override {
-    return reference::spectrum(world_, quantity, a, bins);
+    return reference::spectrum(state_, quantity, a, bins);
   }
   [[nodiscard]] SpectrumBins density_spectrum(const DensitySpectrum& request) override {
-    return reference::density_spectrum(world_, request);
+    return reference::density_spectrum(state_, request);
   }
   void read_field(Quantity quantity, double a, Index downgrade,
                   const std::function<void(const FieldRows&)>& sink) override {
-    read_fields(mesh_, world_.components(quantity, a), downgrade, sink);
+    read_fields(mesh_, state_.components(quantity, a), downgrade, sink);
   }
   void sample_field(Quantity quantity, double a, const std::function<void(const FieldSampler&)>& use) override {
-    use(make_sampler(world_, quantity, a));
+    use(make_sampler(state_, quantity, a));
   }
   void read_particles(int species, bool with_potential, const ParticleSink& sink) override {
-    reference::read_particles(world_, species, with_potential, nullptr, sink);
+    reference::read_particles(state_, species, with_potential, nullptr, sink);
   }
-  void read_shell(int species, const Shell& shell, const ParticleSink& sink) override {
-    reference::read_particles(world_, species, true, &shell, sink);
+  void read_shell(int species, const ShellRegion& shell, const ParticleSink& sink) override {
+    reference::read_particles(state_, species, true, &shell, sink);
   }
 
   [[nodiscard]] std::vector<StateArray> state_arrays() const override {
-    std::vector<StateArray> arrays = reference::state_arrays(world_);
+    std::vector<StateArray> arrays = reference::state_arrays(state_);
     for (const auto& entry : extensions_.arrays()) arrays.insert(arrays.end() - 1, {entry.first, mesh_.size()});
     return arrays;
   }
@@ -159,7 +159,7 @@ class ReferenceBackend final : public Backend {
       return sink(0, std::span(values.data(), values.size()));
     }
     std::vector<double> values;
-    for (const double* place : state_array(world_, name)) values.push_back(*place);
+    for (const double* index : state_array(state_, name)) values.push_back(*index);
     if (name == "means") values = {metric_.phi.mean()};
     sink(0, values);
   }
@@ -170,10 +170,10 @@ class ReferenceBackend final : public Backend {
       source(0, std::span(values.data(), values.size()));
       return extensions_.assign(extensions_.arrays().at(name), values);
     }
-    const std::vector<double*> places = state_array(world_, name);
-    std::vector<double> values(places.size());
+    const std::vector<double*> indices = state_array(state_, name);
+    std::vector<double> values(indices.size());
     source(0, values);
-    for (std::size_t i = 0; i < places.size(); ++i) *places[i] = values[i];
+    for (std::size_t i = 0; i < indices.size(); ++i) *indices[i] = values[i];
   }
 
  private:
@@ -181,7 +181,7 @@ class ReferenceBackend final : public Backend {
   void with_gradient(int species, Selection selection, const Field& f,
                      const std::function<void(Body&, const Vector&)>& apply) {
     const VectorField gradient = mesh_.forward_gradient(f);
-    for (Body& body : world_.species.at(species).bodies)
+    for (Body& body : state_.species.at(species).bodies)
       if (selection.contains(body.id)) apply(body, Cloud(mesh_, body.x).interpolate_links(gradient));
   }
 
@@ -194,11 +194,11 @@ class ReferenceBackend final : public Backend {
 
   MetricReport solve_phi(const MetricStep& step) {
     const auto scope = clock().time("density and phi");
-    const Field particles = world_.density(step.sources.density, step.a);
-    const Field rho = world_.extra ? particles + world_.extra->density : particles;
-    const Field linear = world_.linear_field(step.linear_density, 1);
+    const Field particles = state_.density(step.sources.density, step.a);
+    const Field rho = state_.extra ? particles + state_.extra->density : particles;
+    const Field linear = state_.linear_field(step.linear_density, 1);
     MetricReport report;
-    if (!world_.is_relativistic()) {
+    if (!state_.is_relativistic()) {
       metric_.phi = einstein_.newtonian_phi(rho + linear, step.a);
       return report;
     }
@@ -210,10 +210,10 @@ class ReferenceBackend final : public Backend {
 
   void solve_chi_and_b(const MetricStep& step, const TensorField& stress, const Field& old_phi) {
     const VectorCoefficients v = einstein_.stress_divergence(stress);
-    metric_.chi = einstein_.chi(v) + world_.linear_field(step.linear_chi, 0);
-    if (world_.model.vector_method == VectorMethod::elliptic) {
-      VectorField momentum = momentum_density(mesh_, world_.matter(step.sources.momentum), old_phi);
-      for (int i = 0; world_.extra && i < 3; ++i) momentum[i] += world_.extra->momentum[i];
+    metric_.chi = einstein_.chi(v) + state_.linear_field(step.linear_chi, 0);
+    if (state_.model.vector_method == VectorMethod::elliptic) {
+      VectorField momentum = momentum_density(mesh_, state_.matter(step.sources.momentum), old_phi);
+      for (int i = 0; state_.extra && i < 3; ++i) momentum[i] += state_.extra->momentum[i];
       metric_.b = einstein_.elliptic_b(momentum);
     } else if (step.dtau_old != 0) {
       const VectorField rate = einstein_.b_rate(v, step.a);
@@ -225,7 +225,7 @@ class ReferenceBackend final : public Backend {
     const double trace = (s(0, 0) + s(1, 1) + s(2, 2)).mean();
     Symmetric mean{};
     for (int i = 0; i < 3; ++i)
-      for (int j = i; j < 3; ++j) mean[TensorField::place(i, j)] = s(i, j).mean() - (i == j ? trace / 3 : 0);
+      for (int j = i; j < 3; ++j) mean[TensorField::index(i, j)] = s(i, j).mean() - (i == j ? trace / 3 : 0);
     return mean;
   }
 
@@ -236,11 +236,11 @@ class ReferenceBackend final : public Backend {
     return std::nullopt;
   }
 
-  World world_;
-  ReferenceMeshes extensions_{world_};
-  const Mesh& mesh_ = world_.mesh;
-  const Einstein& einstein_ = world_.einstein;
-  Metric& metric_ = world_.metric;
+  ReferenceState state_;
+  ReferenceMeshes extensions_{state_};
+  const Mesh& mesh_ = state_.mesh;
+  const Einstein& einstein_ = state_.einstein;
+  Metric& metric_ = state_.metric;
 };
 
 }  // namespace

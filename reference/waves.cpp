@@ -29,7 +29,7 @@ void Waves::advance(const Fourier& fourier, const TensorField& static_h, const M
     system(0, 1) = system(1, 2) = system(2, 3) = 1;
     system(1, 0) = -(mode.k_squared() - step.acceleration) * t * t;
     const Eigen::Matrix4d propagator = exponential(system, std::sqrt(std::abs(system(1, 0))));
-    const Index m = mode.place;
+    const Index m = mode.index;
     for (int c = 0; c < 5; ++c) {
       const std::complex<double> f = step.a * mode.k_squared() * h[c][m];
       const Eigen::Vector4cd before{u[c][m], t * rate[c][m], t * t * force[c][m], t * t * (f - force[c][m])};

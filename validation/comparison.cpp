@@ -28,7 +28,7 @@ Comparison::Comparison(Trial& trial, const Scene& scene, const Model& model, con
 void Comparison::compare(const std::string& stage, const Operation& operation) {
   const State before = gather_state(*backend_, loaded_);
   const Readings got = operation(*backend_);
-  if (backend_->team().rank() != 0) return;
+  if (backend_->comm().rank() != 0) return;
   const auto twin = reference::make_backend(model_);
   if (!load_if_sound(*twin, before)) return;
   const Readings expected = operation(*twin);
@@ -93,8 +93,8 @@ Readings read_spectrum(const Backend& backend, const Scene& scene, const std::st
     variance += sums.power / k_cubed;
   }
   for (double& amplitude : amplitudes) amplitude += std::sqrt(variance / std::pow(scene.state.n, 3));
-  return {{"modes in bins", agreed(backend.team(), modes), Reading::Kind::numbers},
-          {"spectrum of " + name, agreed(backend.team(), amplitudes), Reading::Kind::numbers}};
+  return {{"modes in bins", agreed(backend.comm(), modes), Reading::Kind::numbers},
+          {"spectrum of " + name, agreed(backend.comm(), amplitudes), Reading::Kind::numbers}};
 }
 
 Operation solving(const Scene& scene) {
@@ -105,7 +105,7 @@ Operation solving(const Scene& scene) {
     if (step.stress) append(readings, read_fields(backend, scene, {Quantity::chi, Quantity::hij}));
     // The mean of phi can be far below phi itself, so its error is taken relative to the strength of the field.
     const Values numbers{0.1 + report.mean_phi, report.mean_density, report.non_finite ? 1.0 : 0.0};
-    readings.push_back({"report", agreed(backend.team(), numbers), Reading::Kind::numbers});
+    readings.push_back({"report", agreed(backend.comm(), numbers), Reading::Kind::numbers});
     return readings;
   };
 }

@@ -101,9 +101,9 @@ void check_estimators(Trial& trial) {
   // Nodes average the particles on both sides, and derivatives are centred differences.
   const double speed = 1e-4 * std::cos(pi / n);
   const double k = n * std::sin(2 * pi / n);
-  const auto error = [&](Quantity quantity, int place, double phase, double expected) {
+  const auto error = [&](Quantity quantity, int index, double phase, double expected) {
     const Values pattern = sample(n, [&](const Triple& x) { return std::sin(2 * pi * x[0] + phase); });
-    const Values field = component(gather_field(*backend, n, quantity, a), place, component_count(quantity));
+    const Values field = component(gather_field(*backend, n, quantity, a), index, component_count(quantity));
     return std::abs(amplitude_of(pattern, field) / expected - 1);
   };
   trial.at_most("velocity of a wave", error(Quantity::v, 0, 0, speed), 1e-5);
@@ -111,16 +111,16 @@ void check_estimators(Trial& trial) {
   trial.at_most("its curl", error(Quantity::omega, 2, pi / 2, 2 * k * speed), 1e-5);
 
   // Cloud-in-cell weights put a particle's stress where the particle is; the mixed ones, in the middle of its cell.
-  const Triple place = representable_position({0.513, 0.304, 0.77});
+  const Triple index = representable_position({0.513, 0.304, 0.77});
   const auto single =
-      loaded(trial, {.stress_weights = StressWeights::cloud_in_cell}, {n, {{1, {{0, place, {1, 1, 1}}}}}, {}});
+      loaded(trial, {.stress_weights = StressWeights::cloud_in_cell}, {n, {{1, {{0, index, {1, 1, 1}}}}}, {}});
   const Values xy = component(gather_field(*single, n, Quantity::Tij, 1), 1, 6);
   const Values ones(xy.size(), 1);
   for (int axis = 0; axis < 3; ++axis) {
     const Values sites = sample(
         n, [&](const Triple& x) { return x[axis]; }, axis < 2 ? axis : -1);
     const double centre = amplitude_of(xy, sites) / amplitude_of(xy, ones);
-    trial.at_most("centre of a particle's CIC stress, in cells", n * std::abs(centre - place[axis]), 1e-5);
+    trial.at_most("centre of a particle's CIC stress, in cells", n * std::abs(centre - index[axis]), 1e-5);
   }
 
   trial.at_least("order of gradient order 4", order_of({2, gradient_error(trial, 10)}, {1, gradient_error(trial, 20)}),

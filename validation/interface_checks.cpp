@@ -19,7 +19,7 @@ std::unique_ptr<Backend> loaded(const Trial& trial, const Scene& scene) {
 /// How many ranks saw something else than they should.
 double dissenters(const Backend& backend, bool as_expected) {
   Values count{as_expected ? 0.0 : 1.0};
-  backend.team().sum(count);
+  backend.comm().sum(count);
   return count[0];
 }
 

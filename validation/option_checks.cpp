@@ -50,7 +50,7 @@ Values saved(Backend& backend, const StateArray& array) {
   backend.save_array(array.name, [&](Index first, std::span<const double> part) {
     for (const double value : part) values.at(first++) += value;
   });
-  backend.team().sum(values);
+  backend.comm().sum(values);
   return values;
 }
 
@@ -146,46 +146,48 @@ void compare_filtered(Trial& trial, const Scene& scene) {
 }
 
 Values sampled(Backend& backend, const Scene& scene, Quantity quantity) {
-  const std::vector<Particle>& places = scene.state.species[0].particles;
-  const Rod rod = backend.rod();
+  const std::vector<Particle>& indices = scene.state.species[0].particles;
+  const Subdomain subdomain = backend.subdomain();
   const int components = component_count(quantity);
   std::vector<Triple> points;
   std::vector<std::size_t> numbers;
-  for (std::size_t i = 0; i < places.size(); ++i) {
+  for (std::size_t i = 0; i < indices.size(); ++i) {
     const auto cell = [&](int axis) {
-      return static_cast<Index>(places[i].x[axis] * static_cast<double>(scene.state.n));
+      return static_cast<Index>(indices[i].x[axis] * static_cast<double>(scene.state.n));
     };
-    if (cell(1) < rod.y_begin || cell(1) >= rod.y_end || cell(2) < rod.z_begin || cell(2) >= rod.z_end) continue;
-    points.push_back(places[i].x);
+    if (cell(1) < subdomain.y_begin || cell(1) >= subdomain.y_end || cell(2) < subdomain.z_begin ||
+        cell(2) >= subdomain.z_end)
+      continue;
+    points.push_back(indices[i].x);
     numbers.push_back(i);
   }
   Values own(points.size() * components);
   backend.sample_field(quantity, scene.step.a, [&](const FieldSampler& sampler) { sampler(points, own); });
-  Values all(places.size() * components);
+  Values all(indices.size() * components);
   for (std::size_t i = 0; i < own.size(); ++i) all[numbers[i / components] * components + i % components] = own[i];
-  backend.team().sum(all);
+  backend.comm().sum(all);
   return all;
 }
 
 /// For each particle, the times that it was handed over, plus its potential.
-Values shell_members(Backend& backend, const Scene& scene, const Shell& shell) {
+Values shell_members(Backend& backend, const Scene& scene, const ShellRegion& shell) {
   Values members(scene.state.species[0].particles.size());
   backend.read_shell(0, shell, [&](std::span<const Particle> particles, std::span<const LocalPotential> potentials) {
     for (std::size_t i = 0; i < particles.size(); ++i) members.at(particles[i].id) += 1 + 10 * potentials[i].phi;
   });
-  backend.team().sum(members);
+  backend.comm().sum(members);
   return members;
 }
 
 /// Each rank feeds every so-many-th particle, a few at a time.
 void feed_copy(Backend& backend, const Species& species) {
   std::vector<Particle> share;
-  for (auto i = static_cast<std::size_t>(backend.team().rank()); i < species.particles.size();
-       i += backend.team().size())
+  for (auto i = static_cast<std::size_t>(backend.comm().rank()); i < species.particles.size();
+       i += backend.comm().size())
     share.push_back(species.particles[i]);
   std::span<const Particle> left = share;
   backend.feed_species(species.particle_mass, [&] {
-    const auto piece = left.first(std::min<std::size_t>(left.size(), 97 * (1 + backend.team().rank())));
+    const auto piece = left.first(std::min<std::size_t>(left.size(), 97 * (1 + backend.comm().rank())));
     left = left.subspan(piece.size());
     return piece;
   });

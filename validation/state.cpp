@@ -10,17 +10,17 @@ namespace {
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 template <class Record>
-std::vector<Record> gather_by_id(const Team& team, const std::vector<Record>& own) {
-  const std::vector<std::byte> bytes = team.gather(std::as_bytes(std::span(own)));
+std::vector<Record> gather_by_id(const Communicator& comm, const std::vector<Record>& own) {
+  const std::vector<std::byte> bytes = comm.all_gather(std::as_bytes(std::span(own)));
   std::vector<Record> all(bytes.size() / sizeof(Record));
   if (!all.empty()) std::memcpy(all.data(), bytes.data(), bytes.size());
   std::sort(all.begin(), all.end(), [](const Record& a, const Record& b) { return a.id < b.id; });
   return all;
 }
 
-/// Hands over every particle, whatever the rod, in pieces that fill no vector evenly.
+/// Hands over every particle, whatever the subdomain, in pieces that fill no vector evenly.
 ParticleSource source_of(std::span<const Particle> particles) {
-  return [particles](const Rod& /*rod*/, const std::function<void(std::span<const Particle>)>& take) {
+  return [particles](const Subdomain& /*subdomain*/, const std::function<void(std::span<const Particle>)>& take) {
     constexpr std::size_t piece = 1001;
     for (std::size_t begin = 0; begin < particles.size(); begin += piece)
       take(particles.subspan(begin, std::min(piece, particles.size() - begin)));
@@ -49,9 +49,9 @@ Values sample(Index n, const std::function<double(const Triple&)>& f, int link_a
   return values;
 }
 
-Values component(const Values& interleaved, int place, int count) {
+Values component(const Values& interleaved, int index, int count) {
   Values values;
-  for (Index i = place; i < std::ssize(interleaved); i += count) values.push_back(interleaved[i]);
+  for (Index i = index; i < std::ssize(interleaved); i += count) values.push_back(interleaved[i]);
   return values;
 }
 
@@ -75,8 +75,8 @@ Values gather_field(Backend& backend, Index n, Quantity quantity, double a, Inde
     for (Index i = 0; i < std::ssize(rows.values); ++i) values.at(first * row_length + i) = rows.values[i];
     for (Index row = 0; row < std::ssize(rows.values) / row_length; ++row) ++times_given[first + row];
   });
-  backend.team().sum(values);
-  backend.team().sum(times_given);
+  backend.comm().sum(values);
+  backend.comm().sum(times_given);
   for (Index row = 0; row < side * side; ++row)
     if (times_given[row] != 1) std::fill_n(values.begin() + row * row_length, row_length, not_a_number);
   return values;
@@ -90,7 +90,7 @@ std::vector<Particle> gather_particles(Backend& backend, int species) {
   for (Particle& particle : own)
     for (double& x : particle.x)
       if (x < 0 || x >= 1) x = not_a_number;
-  return gather_by_id(backend.team(), own);
+  return gather_by_id(backend.comm(), own);
 }
 
 std::vector<LocalPotential> gather_potentials(Backend& backend, int species) {
@@ -103,7 +103,7 @@ std::vector<LocalPotential> gather_potentials(Backend& backend, int species) {
     for (std::size_t p = 0; p < std::min(piece.size(), local.size()); ++p) own.push_back({piece[p].id, local[p]});
   });
   std::vector<LocalPotential> potentials;
-  for (const Record& record : gather_by_id(backend.team(), own)) potentials.push_back(record.potential);
+  for (const Record& record : gather_by_id(backend.comm(), own)) potentials.push_back(record.potential);
   return potentials;
 }
 
@@ -119,8 +119,8 @@ State gather_state(Backend& backend, const State& loaded) {
   return state;
 }
 
-Values agreed(const Team& team, Values values) {
-  const std::vector<std::byte> all = team.gather(std::as_bytes(std::span(values)));
+Values agreed(const Communicator& comm, Values values) {
+  const std::vector<std::byte> all = comm.all_gather(std::as_bytes(std::span(values)));
   for (std::size_t i = 0; i < all.size() / sizeof(double); ++i) {
     double theirs = 0;
     std::memcpy(&theirs, &all[i * sizeof(double)], sizeof(double));

@@ -31,7 +31,7 @@ Triple representable_position(const Triple& x);
 /// The values of f at the nodes, or at the links along `link_axis`.
 Values sample(Index n, const std::function<double(const Triple&)>& f, int link_axis = -1);
 /// One of `count` interleaved components.
-Values component(const Values& interleaved, int place, int count);
+Values component(const Values& interleaved, int index, int count);
 
 /// Into a fresh back end.
 void load(Backend& backend, const State& state);
@@ -45,6 +45,6 @@ std::vector<LocalPotential> gather_potentials(Backend& backend, int species);
 /// The present state of a back end that was loaded with `loaded`.
 State gather_state(Backend& backend, const State& loaded);
 /// `values`, with NaN for those on which the ranks disagree.
-Values agreed(const Team& team, Values values);
+Values agreed(const Communicator& comm, Values values);
 
 }  // namespace lapse::validation

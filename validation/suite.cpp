@@ -73,10 +73,10 @@ struct Entrant {
   bool runs_here;  ///< a serial back end runs on rank 0 alone
 };
 
-Entrant enter(const Subject& subject, const Team& team) {
+Entrant enter(const Subject& subject, const Communicator& comm) {
   const auto backend = subject.make({.n = 4, .four_pi_g = 1});
   return {&subject, backend->precision(), backend->name() == "reference",
-          team.rank() == 0 || backend->team().size() > 1};
+          comm.rank() == 0 || backend->comm().size() > 1};
 }
 
 std::string line_for(const Measurement& m) {
@@ -117,13 +117,13 @@ std::vector<std::string> check_names() {
   return names;
 }
 
-bool run_suite(const std::vector<Subject>& subjects, const std::vector<std::string>& names, const Team& team,
+bool run_suite(const std::vector<Subject>& subjects, const std::vector<std::string>& names, const Communicator& comm,
                std::ostream& out) {
   const std::vector<Check> selected = select_checks(names);
   std::vector<Entrant> entrants(subjects.size());
-  std::ranges::transform(subjects, entrants.begin(), [&](const Subject& subject) { return enter(subject, team); });
+  std::ranges::transform(subjects, entrants.begin(), [&](const Subject& subject) { return enter(subject, comm); });
   const auto print = [&](const std::string& text) {
-    if (team.rank() == 0) out << text << std::flush;
+    if (comm.rank() == 0) out << text << std::flush;
   };
 
   Index run = 0;
@@ -139,8 +139,8 @@ bool run_suite(const std::vector<Subject>& subjects, const std::vector<std::stri
       if (!outcome.held) failed.push_back(fmt::format("{} on {}", check.name, entrant.subject->label));
     }
 
-  std::array<Index, 2> verdict{team.rank() == 0 ? run : 0, team.rank() == 0 ? std::ssize(failed) : 0};
-  team.sum(verdict);
+  std::array<Index, 2> verdict{comm.rank() == 0 ? run : 0, comm.rank() == 0 ? std::ssize(failed) : 0};
+  comm.sum(verdict);
   if (verdict[0] == 0) throw InputError("nothing to check: a comparison with the reference needs another back end");
   print(failed.empty() ? fmt::format("{} of {} checks held\n", run, run)
                        : fmt::format("{} of {} checks FAILED: {}\n", failed.size(), run, fmt::join(failed, ", ")));

@@ -17,9 +17,9 @@ struct Subject {
 
 std::vector<std::string> check_names();
 
-/// Runs the named checks (all, if none is named) on each subject, collectively over `team`. Rank 0 prints each
+/// Runs the named checks (all, if none is named) on each subject, collectively over `communicator`. Rank 0 prints each
 /// measured error beside its limit. Returns, on every rank, whether all held. An unknown name is an InputError.
-bool run_suite(const std::vector<Subject>& subjects, const std::vector<std::string>& names, const Team& team,
+bool run_suite(const std::vector<Subject>& subjects, const std::vector<std::string>& names, const Communicator& comm,
                std::ostream& out);
 
 }  // namespace lapse::validation

@@ -19,7 +19,7 @@ struct Measurement {
   [[nodiscard]] bool holds() const { return limit_is_floor ? value >= limit : value <= limit; }
 };
 
-/// Every rank of the subject's team runs the check. Only the measurements of rank 0 count.
+/// Every rank of the subject's communicator runs the check. Only the measurements of rank 0 count.
 class Trial {
  public:
   Trial(const Subject& subject, Precision precision) : subject_(subject), precision_(precision) {}

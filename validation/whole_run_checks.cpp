@@ -116,7 +116,7 @@ void check_whole_runs(Trial& trial) {
         make_case(7, Gravity::newton, VectorMethod::parabolic, 2, true)}) {
     const auto backend = trial.make(run.universe.model());
     const State got = run_to_end(*backend, run);
-    if (backend->team().rank() != 0) continue;
+    if (backend->comm().rank() != 0) continue;
     compare_ends(trial, run, got, run_to_end(*reference::make_backend(run.universe.model()), run));
   }
 }

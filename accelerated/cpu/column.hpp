@@ -15,7 +15,7 @@ template <class Real>
 struct Column {
   Index kx = 0;
   Index ky = 0;
-  Index stored = 0;  ///< the place of kz = 0 in an array of modes
+  Index stored = 0;  ///< the index of kz = 0 in an array of modes
   std::array<std::complex<Real>*, most_components> modes{};
 };
 

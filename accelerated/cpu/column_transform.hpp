@@ -41,12 +41,12 @@ class ColumnTransform {
   /// Those columns in ascending order, without their modes.
   [[nodiscard]] std::vector<Column<Real>> own_columns() const;
   /// The bytes that a rank takes besides the meshes, for passes of up to so many components.
-  [[nodiscard]] static Index work_bytes(const parallel::Decomposition& cut, Index components, int threads);
+  [[nodiscard]] static Index work_bytes(const parallel::Decomposition& decomposition, Index components, int threads);
 
  private:
   using Complex = std::complex<Real>;
   /// Where, for each component and each z of the whole box, column `first` lies, with the next ones after it.
-  struct Places {
+  struct PlanePointers {
     Index first = 0;
     std::vector<Complex*> inputs, outputs;
   };
@@ -55,19 +55,19 @@ class ColumnTransform {
 
   [[nodiscard]] Column<Real> column_at(Index index) const;
   /// While one round of columns is transformed, the next is on its way here and the previous on its way back.
-  void across_ranks(const ColumnPass<Real>& pass, Places& places);
-  void own_places(const ColumnPass<Real>& pass, Places& places) const;
-  void run_columns(const ColumnPass<Real>& pass, const Places& places, Range columns);
-  void run_bundle(const ColumnPass<Real>& pass, const Places& places, Range bundle, int thread);
+  void across_ranks(const ColumnPass<Real>& pass, PlanePointers& indices);
+  void point_at_own_planes(const ColumnPass<Real>& pass, PlanePointers& indices) const;
+  void run_columns(const ColumnPass<Real>& pass, const PlanePointers& indices, Range columns);
+  void run_bundle(const ColumnPass<Real>& pass, const PlanePointers& indices, Range bundle, int thread);
 
   const parallel::Domain& domain_;
   Index n_;
   Index columns_;  ///< in a plane, rounded up to whole pairs
   Index line_stride_;
-  Index share_ = 0;  ///< columns that each rank takes in one round of trading
+  Index share_ = 0;  ///< columns that each rank takes in one round of exchanging
   LineTransform<Real> forward_, backward_;
   std::vector<Buffer<Complex>> scratch_;
-  Buffer<Complex> traded_;
+  Buffer<Complex> exchanged_;
   parallel::Pipeline pipeline_;
 };
 

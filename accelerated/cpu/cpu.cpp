@@ -16,32 +16,34 @@ double real(Index count) { return static_cast<double>(count); }
 double program_bytes(int ranks) { return (ranks == 1 ? 30 : 36) * mebibyte; }
 
 template <class Real>
-double particle_bytes(const Decomposition& cut, Index particles) {
-  const double rows = real(cut.y.size() * cut.z.size());
-  const double own = real(particles) * rows / real(cut.n * cut.n);
+double particle_bytes(const Decomposition& decomposition, Index particles) {
+  const double rows = real(decomposition.y.size() * decomposition.z.size());
+  const double own = real(particles) * rows / real(decomposition.n * decomposition.n);
   // A row's last block is half empty, and its list of blocks has some slack.
   const double blocks = own / block_size + rows / 2;
   return blocks * (sizeof(Block<Real>) + 2 * sizeof(void*)) + rows * sizeof(ParticleList<Real>);
 }
 
-/// The buffers of the transforms, of the halos' messages and of the threads' tiles.
+/// The buffers of the transforms, of the ghost exchange and of the threads' tiles.
 template <class Real>
-double work_bytes(const Decomposition& cut, Index components, int threads) {
-  constexpr Index halo = parallel::halo_below + parallel::halo_above;
-  const Index rows = std::max(cut.cut_z.parts > 1 ? cut.y.size() + halo : 0, cut.cut_y.parts > 1 ? cut.z.size() : 0);
-  const Index staged = 2 * halo * components * rows * (cut.n + halo);
-  return real((staged + threads * tile_scratch_size(cut.n)) * Index{sizeof(Real)} +
-              PlaneTransform<Real>::work_bytes(cut, components, threads) +
-              ColumnTransform<Real>::work_bytes(cut, components, threads));
+double work_bytes(const Decomposition& decomposition, Index components, int threads) {
+  constexpr Index ghosts = parallel::ghosts_below + parallel::ghosts_above;
+  const Index rows = std::max(decomposition.partition_z.parts > 1 ? decomposition.y.size() + ghosts : 0,
+                              decomposition.partition_y.parts > 1 ? decomposition.z.size() : 0);
+  const Index staged = 2 * ghosts * components * rows * (decomposition.n + ghosts);
+  return real((staged + threads * tile_scratch_size(decomposition.n)) * Index{sizeof(Real)} +
+              PlaneTransform<Real>::work_bytes(decomposition, components, threads) +
+              ColumnTransform<Real>::work_bytes(decomposition, components, threads));
 }
 
 template <class Real>
-double rank_bytes(const Model& model, const solver::Demands& demands, const Decomposition& cut, int threads) {
+double rank_bytes(const Model& model, const solver::MemoryNeeds& needs, const Decomposition& decomposition,
+                  int threads) {
   // The solve for chi and B has one component more than its source.
-  const int components = std::max(demands.widest_transform(model), demands.stress ? 4 : 1);
-  return demands.meshes(model) * real(MeshLayout(cut).size()) * sizeof(Real) +
-         particle_bytes<Real>(cut, demands.particles) + work_bytes<Real>(cut, components, threads) +
-         program_bytes(cut.cut_y.parts * cut.cut_z.parts);
+  const int components = std::max(needs.widest_transform(model), needs.stress ? 4 : 1);
+  return needs.meshes(model) * real(MeshLayout(decomposition).size()) * sizeof(Real) +
+         particle_bytes<Real>(decomposition, needs.particles) + work_bytes<Real>(decomposition, components, threads) +
+         program_bytes(decomposition.partition_y.parts * decomposition.partition_z.parts);
 }
 
 }  // namespace
@@ -54,10 +56,10 @@ std::unique_ptr<Backend> make_backend(const Model& model, const Options& options
   return std::make_unique<solver::EngineBackend<Engine<double>>>(model, options.grid, set);
 }
 
-double memory_estimate(const Model& model, Precision precision, const solver::Demands& demands,
-                       const Decomposition& cut, int threads) {
-  return precision == Precision::float32 ? rank_bytes<float>(model, demands, cut, threads)
-                                         : rank_bytes<double>(model, demands, cut, threads);
+double memory_estimate(const Model& model, Precision precision, const solver::MemoryNeeds& needs,
+                       const Decomposition& decomposition, int threads) {
+  return precision == Precision::float32 ? rank_bytes<float>(model, needs, decomposition, threads)
+                                         : rank_bytes<double>(model, needs, decomposition, threads);
 }
 
 }  // namespace lapse::cpu

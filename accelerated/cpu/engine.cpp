@@ -10,11 +10,11 @@ namespace lapse::cpu {
 template <class Real>
 Engine<Real>::Engine(Index n, parallel::RankGrid grid, InstructionSet instruction_set)
     : domain_(n, grid),
-      layout_(domain_.cut),
+      layout_(domain_.decomposition),
       tiling_(layout_, parallel::thread_count()),
       instruction_set_(instruction_set),
       kernels_(kernels_for<Real>(instruction_set)),
-      halo_(domain_, layout_),
+      ghosts_(domain_, layout_),
       planes_(domain_, layout_),
       columns_(domain_, layout_),
       differences_(solver::forward_differences<Real>(n)),
@@ -29,28 +29,28 @@ std::string Engine<Real>::resources() const {
 
 template <class Real>
 void Engine<Real>::load_nodes(const NodeValues& value, const Mesh& mesh) {
-  const parallel::Decomposition& cut = domain_.cut;
-  parallel::share_evenly(layout_.nz, [&](Index z, int /*thread*/) {
+  const parallel::Decomposition& decomposition = domain_.decomposition;
+  parallel::parallel_for_static(layout_.nz, [&](Index z, int /*thread*/) {
     for (Index y = 0; y < layout_.ny; ++y) {
-      for (Index x = 0; x < cut.n; ++x)
-        mesh.row(y, z)[x] = static_cast<Real>(value(x, cut.y.begin + y, cut.z.begin + z));
+      for (Index x = 0; x < decomposition.n; ++x)
+        mesh.row(y, z)[x] = static_cast<Real>(value(x, decomposition.y.begin + y, decomposition.z.begin + z));
     }
   });
-  fill_halos({&mesh});
+  fill_ghosts({&mesh});
 }
 
 template <class Real>
-void Engine<Real>::fill_halos(const MeshList<Real>& meshes) {
-  parallel::share_evenly(layout_.nz, [&](Index z, int /*thread*/) {
+void Engine<Real>::fill_ghosts(const MeshList<Real>& meshes) {
+  parallel::parallel_for_static(layout_.nz, [&](Index z, int /*thread*/) {
     for (const Mesh* mesh : meshes) mesh->wrap_rows({0, layout_.ny}, z);
   });
-  halo_.transfer(meshes, parallel::HaloDirection::fill);
+  ghosts_.transfer(meshes, parallel::GhostDirection::fill);
 }
 
 template <class Real>
 double Engine<Real>::run_loop(const extension::detail::NodeLoop& loop) const {
   std::vector<double> by_plane(layout_.nz);
-  parallel::share_evenly(layout_.nz, [&](Index z, int /*thread*/) { by_plane[z] = loop.on_host(z); });
+  parallel::parallel_for_static(layout_.nz, [&](Index z, int /*thread*/) { by_plane[z] = loop.on_host(z); });
   const bool largest = loop.reduction == extension::detail::Reduction::largest;
   return std::accumulate(by_plane.begin(), by_plane.end(), 0.0,
                          [&](double total, double part) { return largest ? std::max(total, part) : total + part; });
@@ -60,7 +60,7 @@ template <class Real>
 void Engine<Real>::sample(const formulae::FieldProbe<Real>& probe, std::span<const Triple> points,
                           std::span<double> values, Index stride) {
   constexpr Index batch = 1024;
-  parallel::share_evenly(parallel::divide_up(std::ssize(points), batch), [&](Index item, int /*thread*/) {
+  parallel::parallel_for_static(parallel::divide_up(std::ssize(points), batch), [&](Index item, int /*thread*/) {
     for (Index i = item * batch; i < std::min((item + 1) * batch, std::ssize(points)); ++i) {
       probe(points[i], &values[i * stride]);
     }
@@ -77,12 +77,14 @@ void Engine<Real>::visit_modes(ModeArray& array,
 
 template <class Real>
 void Engine<Real>::tabulate(const Modes& modes, const Mesh& mesh) const {
-  const parallel::Decomposition& cut = domain_.cut;
-  parallel::share_on_demand(cut.kx.size() > 0 ? layout_.nz : 0, [&](Index z, int /*thread*/) {
-    std::vector<std::complex<double>> row(cut.kx.size());
-    for (Index ky = 0; ky < cut.n; ++ky) {
-      modes(cut.kx.begin, wave_number(ky, cut.n), wave_number(cut.z.begin + z, cut.n), row);
-      for (Index kx = 0; kx < cut.kx.size(); ++kx) mesh.modes(z)[kx * cut.n + ky] = std::complex<Real>(row[kx]);
+  const parallel::Decomposition& decomposition = domain_.decomposition;
+  parallel::parallel_for_dynamic(decomposition.kx.size() > 0 ? layout_.nz : 0, [&](Index z, int /*thread*/) {
+    std::vector<std::complex<double>> row(decomposition.kx.size());
+    for (Index ky = 0; ky < decomposition.n; ++ky) {
+      modes(decomposition.kx.begin, wave_number(ky, decomposition.n),
+            wave_number(decomposition.z.begin + z, decomposition.n), row);
+      for (Index kx = 0; kx < decomposition.kx.size(); ++kx)
+        mesh.modes(z)[kx * decomposition.n + ky] = std::complex<Real>(row[kx]);
     }
   });
 }
@@ -108,15 +110,15 @@ void Engine<Real>::bin_modes(const MeshList<Real>& meshes, const ColumnWork<Real
 }
 
 template <class Real>
-void Engine<Real>::read_particles(const Species& species, const Mesh* phi, const Shell* shell,
+void Engine<Real>::read_particles(const Species& species, const Mesh* phi, const ShellRegion* shell,
                                   const ParticleSink& sink) const {
-  ParticleReader<Real>{domain_.cut, layout_, species.rows(), phi, shell}.read(sink);
+  ParticleReader<Real>{domain_.decomposition, layout_, species.rows(), phi, shell}.read(sink);
 }
 
 template <class Real>
 double Engine<Real>::largest_momentum(const Species& species) {
   std::vector<double> largest(species.rows().size());
-  parallel::share_evenly(std::ssize(largest), [&](Index row, int /*thread*/) {
+  parallel::parallel_for_static(std::ssize(largest), [&](Index row, int /*thread*/) {
     const ParticleList<Real>& list = species.rows()[row];
     Real square = 0;
     for (Index i = 0; i < list.size; ++i) square = std::max(square, formulae::square(list[i].q));
@@ -129,7 +131,7 @@ template <class Real>
 std::vector<double> Engine<Real>::over_planes(const MeshList<Real>& meshes, const SummedRowHook& hook, Sense sense) {
   const Index count = std::ssize(meshes);
   std::vector<double> sums(layout_.nz * count);
-  const RowHook summed = [&](Index place, Range y, Index z) { sums[z * count + place] += hook(place, y, z); };
+  const RowHook summed = [&](Index index, Range y, Index z) { sums[z * count + index] += hook(index, y, z); };
   if (sense == Sense::forward) {
     planes_.forward(meshes, summed);
   } else {
@@ -155,7 +157,7 @@ double Engine<Real>::over_colours(const Species& species, const std::function<do
     std::vector<Index> tiles;
     std::copy_if(order.begin(), order.end(), std::back_inserter(tiles),
                  [&](Index tile) { return tiling_.tiles()[tile].colour == colour; });
-    parallel::share_on_demand(std::ssize(tiles), [&](Index item, int thread) {
+    parallel::parallel_for_dynamic(std::ssize(tiles), [&](Index item, int thread) {
       tallies[tiles[item]] = work(tiling_.tiles()[tiles[item]], thread);
     });
   }

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "accelerated/cpu/column_transform.hpp"
-#include "accelerated/cpu/halo.hpp"
+#include "accelerated/cpu/ghost_exchange.hpp"
 #include "accelerated/cpu/kernels.hpp"
 #include "accelerated/cpu/plane_transform.hpp"
 #include "accelerated/cpu/species.hpp"
@@ -45,27 +45,27 @@ class Engine {
   /// All zero.
   [[nodiscard]] Mesh make_mesh() const { return Mesh(layout_); }
   static void clear(const Mesh& mesh) { mesh.clear(); }
-  /// From a function of a node's indices in the box. Fills the halos too.
+  /// From a function of a node's indices in the box. Fills the ghost cells too.
   void load_nodes(const NodeValues& value, const Mesh& mesh);
-  void fill_halos(const MeshList<Real>& meshes);
-  /// Adds what deposits left in the halos to the rows that they stand for.
-  void fold_halos(const MeshList<Real>& meshes) { halo_.transfer(meshes, parallel::HaloDirection::fold); }
+  void fill_ghosts(const MeshList<Real>& meshes);
+  /// Adds what deposits left in the ghost cells to the rows that they stand for.
+  void reduce_ghosts(const MeshList<Real>& meshes) { ghosts_.transfer(meshes, parallel::GhostDirection::reduce); }
   /// A stencil on every node. Returns its mean over the box.
   template <class Stencil>
   double on_nodes(const Stencil& stencil) {
     std::vector<double> sums(layout_.nz);
-    parallel::share_evenly(layout_.nz, [&](Index z, int /*thread*/) {
+    parallel::parallel_for_static(layout_.nz, [&](Index z, int /*thread*/) {
       sums[z] = kernels_.run(stencil, {layout_, {0, layout_.ny}, z});
     });
     return means(sums, 1)[0];
   }
   /// An extension's loop over the nodes. Returns this rank's reduction.
   [[nodiscard]] double run_loop(const extension::detail::NodeLoop& loop) const;
-  /// Gives `row(place in the list, y, z)` in host memory, for a reader that works on `planes` planes at a time.
+  /// Gives `row(index in the list, y, z)` in host memory, for a reader that works on `planes` planes at a time.
   [[nodiscard]] static auto host_rows(const MeshList<Real>& meshes, Index /*planes*/) {
     return [meshes](Index i, Index y, Index z) -> const Real* { return meshes[i]->row(y, z); };
   }
-  /// `values` has `stride` places for each point. The meshes need their halos.
+  /// `values` has `stride` entries for each point. The meshes need their ghost cells.
   static void sample(const formulae::FieldProbe<Real>& probe, std::span<const Triple> points, std::span<double> values,
                      Index stride);
 
@@ -78,20 +78,20 @@ class Engine {
   void visit_modes(ModeArray& array,
                    const std::function<void(Index, Index, std::span<formulae::Complex<Real>>)>& visit);
 
-  // Transforms: to_waves and then measure; or to_waves and through_modes (or load_modes) and then to_nodes for each
-  // output. The meshes hold nothing usable in between. `stencils(i, apply)` returns `apply(stencil)`, or 0, for the
-  // stencil that goes with mesh i; it may write only that mesh or its result. Their box means are returned.
+  // Transforms: fft_forward and then measure; or fft_forward and apply_in_k_space (or load_modes) and then fft_backward
+  // for each output. The meshes hold nothing usable in between. `stencils(i, apply)` returns `apply(stencil)`, or 0,
+  // for the stencil that goes with mesh i; it may write only that mesh or its result. Their box means are returned.
   // `steps` are projections, modal formulae and extensions' ModeLoops, which act in turn. An empty std::optional is
   // passed over.
 
   /// The stencils run just before the transform.
   template <class Stencils>
-  std::vector<double> to_waves(const MeshList<Real>& meshes, const Stencils& stencils) {
+  std::vector<double> fft_forward(const MeshList<Real>& meshes, const Stencils& stencils) {
     return over_planes(meshes, on_rows(stencils), Sense::forward);
   }
   /// A null output is dropped.
   template <class... Steps>
-  void through_modes(const MeshList<Real>& inputs, const MeshList<Real>& outputs, const Steps&... steps) {
+  void apply_in_k_space(const MeshList<Real>& inputs, const MeshList<Real>& outputs, const Steps&... steps) {
     columns_.run({inputs, outputs, on_modes(steps...)});
   }
   template <class... Steps>
@@ -99,16 +99,17 @@ class Engine {
     tabulate(modes, mesh);
     columns_.run({.inputs = {&mesh}, .outputs = {&mesh}, .work = on_modes(steps...), .inputs_transformed = true});
   }
-  /// The stencils run just after the transform, and then `results`, one for each mesh, get their halos.
+  /// The stencils run just after the transform, and then `results`, one for each mesh, get their ghost cells.
   template <class Stencils>
-  std::vector<double> to_nodes(const MeshList<Real>& meshes, const Stencils& stencils, const MeshList<Real>& results) {
+  std::vector<double> fft_backward(const MeshList<Real>& meshes, const Stencils& stencils,
+                                   const MeshList<Real>& results) {
     const auto finish = [&, work = on_rows(stencils)](Index i, Range y, Index z) {
       const double sum = work(i, y, z);
       results[i]->wrap_rows(y, z);
       return sum;
     };
     std::vector<double> box_means = over_planes(meshes, finish, Sense::backward);
-    halo_.transfer(results, parallel::HaloDirection::fill);
+    ghosts_.transfer(results, parallel::GhostDirection::fill);
     return box_means;
   }
   /// Adds this rank's modes to `bins`, after the steps, times `window` for each axis.
@@ -123,31 +124,32 @@ class Engine {
   [[nodiscard]] Species make_species(double particle_mass, const ParticleSource& source) {
     return {domain_, tiling_, pool_, particle_mass, source};
   }
-  /// Adds to the formula's meshes, halos included. Returns this rank's tally.
+  /// Adds to the formula's meshes, ghost cells included. Returns this rank's tally.
   template <class Deposit>
   double deposit(const Deposit& formula, const Species& species) {
     return over_colours(species, [&](const Tile& tile, int thread) {
       return kernels_.run(formula, {layout_, tile, species.rows().data(), scratch(thread)});
     });
   }
-  /// Moves the particles, which must then be settled. Returns whether all of this rank's results were finite.
+  /// Moves the particles, which must then be migrated. Returns whether all of this rank's results were finite.
   template <class Push>
   bool push(const Push& formula, Species& species) {
     const std::vector<Index> order = species.tiles_by_load();
     std::vector<double> checks(order.size());
-    parallel::share_on_demand(std::ssize(order), [&](Index item, int thread) {
+    parallel::parallel_for_dynamic(std::ssize(order), [&](Index item, int thread) {
       const Tile& tile = tiling_.tiles()[order[item]];
-      const std::function evict = [&](Index row, std::span<const BlockFlags> leavers) {
-        species.evict(order[item], row, leavers, thread);
+      const std::function extract_leavers = [&](Index row, std::span<const BlockFlags> leavers) {
+        species.extract_leavers(order[item], row, leavers, thread);
       };
-      checks[item] =
-          kernels_.run(formula, {layout_, tile, domain_.cut.y.begin, domain_.cut.z.begin, species.rows().data(),
-                                 scratch(thread), flags(species, tile, thread), evict});
+      checks[item] = kernels_.run(
+          formula, {layout_, tile, domain_.decomposition.y.begin, domain_.decomposition.z.begin, species.rows().data(),
+                    scratch(thread), flags(species, tile, thread), extract_leavers});
     });
     return std::accumulate(checks.begin(), checks.end(), 0.0) == 0;
   }
   /// In pieces of bounded size. `phi` may be null, and so may `shell`, which then means all.
-  void read_particles(const Species& species, const Mesh* phi, const Shell* shell, const ParticleSink& sink) const;
+  void read_particles(const Species& species, const Mesh* phi, const ShellRegion* shell,
+                      const ParticleSink& sink) const;
   /// Of this rank.
   [[nodiscard]] static double largest_momentum(const Species& species);
 
@@ -195,7 +197,7 @@ class Engine {
   }
   void tabulate(const Modes& modes, const Mesh& mesh) const;
 
-  /// `work(place in the mesh list, rows, plane)`, whose results are summed.
+  /// `work(index in the mesh list, rows, plane)`, whose results are summed.
   using SummedRowHook = std::function<double(Index, Range, Index)>;
 
   template <class Stencils>
@@ -218,7 +220,7 @@ class Engine {
   Tiling tiling_;
   InstructionSet instruction_set_;
   const Kernels<Real>& kernels_;
-  Halo<Real> halo_;
+  GhostExchange<Real> ghosts_;
   PlaneTransform<Real> planes_;
   ColumnTransform<Real> columns_;
   BlockPool<Real> pool_;

@@ -61,12 +61,12 @@ template <class Real>
 struct Work<Real, formulae::Family::push> {
   const MeshLayout& layout;
   Tile tile;
-  Index y_begin, z_begin;  ///< of the rod
+  Index y_begin, z_begin;  ///< of the subdomain
   const ParticleList<Real>* rows;
   Real* scratch;
   BlockFlags* flags;  ///< room for the blocks of the tile's longest row
   /// Called for each row that particles leave. It may add particles at the end of the tile's rows.
-  const std::function<void(Index, std::span<const BlockFlags>)>& evict;
+  const std::function<void(Index, std::span<const BlockFlags>)>& extract_leavers;
 };
 
 /// The nodes in a row of scratch, and the reals of scratch that a deposit or a push needs.

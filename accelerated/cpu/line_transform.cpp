@@ -39,11 +39,11 @@ LineTransform<Real> plan_lines(const LineBatch& batch, Sense sense) {
   const fftw_iodim64 line{batch.length, 1, 1};
   const fftw_iodim64 lines{batch.count, batch.input_stride, batch.output_stride};
   // Measured plans differ from run to run, and with them the last bits of every result.
-  auto* made =
+  auto* planned =
       Fftw<Real>::plan(1, &line, 1, &lines, input.data(), output.data(),
                        sense == Sense::forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
-  if (made == nullptr) throw std::runtime_error("FFTW could not plan a transform");
-  const std::shared_ptr<std::remove_pointer_t<decltype(made)>> plan(made, Fftw<Real>::destroy);
+  if (planned == nullptr) throw std::runtime_error("FFTW could not plan a transform");
+  const std::shared_ptr<std::remove_pointer_t<decltype(planned)>> plan(planned, Fftw<Real>::destroy);
   return [plan](std::complex<Real>* from, std::complex<Real>* to) {
     Fftw<Real>::execute(plan.get(), reinterpret_cast<Complex*>(from), reinterpret_cast<Complex*>(to));
   };

@@ -8,16 +8,16 @@
 namespace lapse::cpu {
 namespace {
 
-using parallel::halo_above;
-using parallel::halo_below;
+using parallel::ghosts_above;
+using parallel::ghosts_below;
 
 /// Vector loops may read this far past the last row.
 constexpr Index overrun = 32;
 
 /// Meshes are swept side by side. If all began on a page boundary, they would compete for the same cache sets.
 Index next_skew() {
-  static std::atomic<Index> made = 0;
-  return made++ % 16 * (1024 + 80);
+  static std::atomic<Index> ensure_allocated = 0;
+  return ensure_allocated++ % 16 * (1024 + 80);
 }
 
 }  // namespace
@@ -34,8 +34,8 @@ Mesh<Real>::Mesh(const MeshLayout& layout) : layout_(&layout) {
 
 template <class Real>
 void Mesh<Real>::clear() const {
-  parallel::share_evenly(layout_->planes(), [&](Index i, int /*thread*/) {
-    std::fill_n(plane(i - halo_below), layout_->plane_stride, 0);
+  parallel::parallel_for_static(layout_->planes(), [&](Index i, int /*thread*/) {
+    std::fill_n(plane(i - ghosts_below), layout_->plane_stride, 0);
   });
 }
 
@@ -44,8 +44,8 @@ void Mesh<Real>::wrap_rows(Range y, Index z) const {
   const Index n = layout_->n;
   for (Index j = y.begin; j < y.end; ++j) {
     Real* values = row(j, z);
-    for (Index x = -halo_below; x < 0; ++x) values[x] = values[n + x];
-    for (Index x = 0; x < halo_above; ++x) values[n + x] = values[x];
+    for (Index x = -ghosts_below; x < 0; ++x) values[x] = values[n + x];
+    for (Index x = 0; x < ghosts_above; ++x) values[n + x] = values[x];
   }
 }
 

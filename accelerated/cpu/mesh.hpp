@@ -27,11 +27,11 @@ class Mesh {
   [[nodiscard]] std::complex<Real>* modes(Index z) const { return reinterpret_cast<std::complex<Real>*>(plane(z)); }
 
   void clear() const;
-  /// Fills the halo along x of some rows.
+  /// Fills the ghost cells along x of some rows.
   void wrap_rows(Range y, Index z) const;
 
  private:
-  [[nodiscard]] Real* plane(Index z) const { return first_ + (z + parallel::halo_below) * layout_->plane_stride; }
+  [[nodiscard]] Real* plane(Index z) const { return first_ + (z + parallel::ghosts_below) * layout_->plane_stride; }
 
   const MeshLayout* layout_ = nullptr;
   Buffer<Real> storage_;

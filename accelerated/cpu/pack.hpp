@@ -56,7 +56,7 @@ void unrolled(const Act& act) {
   (std::make_integer_sequence<int, Count>{});
 }
 
-/// In every quad, picks the places A, B, C and D, where 0 to 3 mean `a` and 4 to 7 mean `b`.
+/// In every quad, picks the lanes A, B, C and D, where 0 to 3 mean `a` and 4 to 7 mean `b`.
 template <int A, int B, int C, int D, class V>
 V shuffle(V a, V b) {
   constexpr std::array picks{A, B, C, D};

@@ -18,7 +18,7 @@ constexpr Index block_size = 16;
 /// One bit for each particle of a block.
 using BlockFlags = std::uint16_t;
 
-/// Places that are not in use hold some earlier particle or zeros, so their positions are always valid.
+/// Slots that are not in use hold some earlier particle or zeros, so their positions are always valid.
 template <class Real>
 struct alignas(cache_line_bytes) Block {
   std::array<std::array<typename Coordinate<Real>::Stored, block_size>, 3> x;
@@ -37,7 +37,7 @@ struct alignas(cache_line_bytes) Block {
   }
 };
 
-/// Each thread has its own stock of free blocks, and takes the lock only to trade a batch with the common one.
+/// Each thread has its own stock of free blocks, and takes the lock only to exchange a batch with the common one.
 template <class Real>
 class BlockPool {
  public:
@@ -58,7 +58,7 @@ class BlockPool {
   Index unused_in_chunk_ = 0;
 };
 
-/// The particles of one mesh row, or those on their way to one place. The blocks belong to the pool.
+/// The particles of one mesh row, or those on their way to one tile or rank. The blocks belong to the pool.
 template <class Real>
 struct ParticleList {
   [[nodiscard]] StoredParticle<Real> operator[](Index i) const { return block_of(i).get(lane_of(i)); }

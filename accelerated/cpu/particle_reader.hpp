@@ -13,17 +13,17 @@ namespace lapse::cpu {
 
 template <class Real>
 struct ParticleReader {
-  const parallel::Decomposition& cut;
+  const parallel::Decomposition& decomposition;
   const MeshLayout& layout;
   const std::vector<ParticleList<Real>>& rows;
-  const Mesh<Real>* phi;  ///< may be null
-  const Shell* shell;     ///< null for all particles
+  const Mesh<Real>* phi;     ///< may be null
+  const ShellRegion* shell;  ///< null for all particles
 
   void read(const ParticleSink& sink) const {
     std::vector<Piece> pieces(parallel::thread_count());
     for (Stretch next; next.row < std::ssize(rows);) {
       for (Piece& piece : pieces) piece.stretches = take_stretches(next);
-      parallel::share_evenly(std::ssize(pieces), [&](Index i, int /*thread*/) { fill(pieces[i]); });
+      parallel::parallel_for_static(std::ssize(pieces), [&](Index i, int /*thread*/) { fill(pieces[i]); });
       for (const Piece& piece : pieces) {
         if (!piece.particles.empty()) sink(piece.particles, piece.potentials);
       }
@@ -33,7 +33,7 @@ struct ParticleReader {
  private:
   struct Stretch {
     Index row = 0;
-    Range places{};
+    Range indices{};
   };
   struct alignas(cache_line_bytes) Piece {
     std::vector<Stretch> stretches;
@@ -46,10 +46,10 @@ struct ParticleReader {
     std::vector<Stretch> stretches;
     for (Index room = Index{1} << 14; room > 0 && next.row < std::ssize(rows);) {
       const Index size = shell == nullptr || may_touch(next.row) ? rows[next.row].size : 0;
-      next.places.end = std::min(size, next.places.begin + room);
-      room -= next.places.size();
-      if (next.places.size() > 0) stretches.push_back(next);
-      next = next.places.end < size ? Stretch{next.row, {next.places.end, 0}} : Stretch{next.row + 1};
+      next.indices.end = std::min(size, next.indices.begin + room);
+      room -= next.indices.size();
+      if (next.indices.size() > 0) stretches.push_back(next);
+      next = next.indices.end < size ? Stretch{next.row, {next.indices.end, 0}} : Stretch{next.row + 1};
     }
     return stretches;
   }
@@ -57,8 +57,8 @@ struct ParticleReader {
   /// By the row's least and greatest distance from the shell's centre, and its greatest along the axis.
   [[nodiscard]] bool may_touch(Index row) const {
     const double cell = 1 / static_cast<double>(layout.n);
-    const Index y = cut.y.begin + row % layout.ny;
-    const Index z = cut.z.begin + row / layout.ny;
+    const Index y = decomposition.y.begin + row % layout.ny;
+    const Index z = decomposition.z.begin + row / layout.ny;
     const Triple middle{0.5, (static_cast<double>(y) + 0.5) * cell, (static_cast<double>(z) + 0.5) * cell};
     Triple least{};
     Triple greatest{};
@@ -83,9 +83,9 @@ struct ParticleReader {
   void fill(Piece& piece) const {
     piece.particles.clear();
     piece.potentials.clear();
-    for (const auto& [row, places] : piece.stretches) {
+    for (const auto& [row, indices] : piece.stretches) {
       const Real* nodes = phi != nullptr ? phi->row(row % layout.ny, row / layout.ny) : nullptr;
-      for (Index i = places.begin; i < places.end; ++i) {
+      for (Index i = indices.begin; i < indices.end; ++i) {
         const StoredParticle<Real> stored = rows[row][i];
         const Particle particle = formulae::decode(stored);
         if (shell != nullptr && !formulae::lies_in(*shell, particle.x)) continue;

@@ -12,7 +12,7 @@
 
 namespace lapse::cpu {
 
-/// `hook(place in the mesh list, rows, plane)`: work on rows while the transform has them in cache.
+/// `hook(index in the mesh list, rows, plane)`: work on rows while the transform has them in cache.
 /// One thread handles all the rows of one plane of one mesh, in order.
 using RowHook = std::function<void(Index, Range, Index)>;
 
@@ -27,7 +27,7 @@ class PlaneTransform {
   void backward(const MeshList<Real>& meshes, const RowHook& finish = {});
 
   /// The bytes that a rank takes besides the meshes, for transforms of up to so many components.
-  [[nodiscard]] static Index work_bytes(const parallel::Decomposition& cut, Index components, int threads);
+  [[nodiscard]] static Index work_bytes(const parallel::Decomposition& decomposition, Index components, int threads);
 
  private:
   using Complex = std::complex<Real>;
@@ -38,10 +38,10 @@ class PlaneTransform {
   };
   struct Plane {
     const Mesh<Real>* mesh;
-    Index place;
+    Index index;
     Index z;
   };
-  /// Planes that are traded together.
+  /// Planes that are exchanged together.
   struct Batch {
     Range items;
     Index width;     ///< room for any rank's rows
@@ -53,9 +53,9 @@ class PlaneTransform {
   [[nodiscard]] static Plane plane_of(const MeshList<Real>& meshes, Index item);
   Scratch& scratch(int thread);
   /// Between a plane's rows and [all kx][y of this rank].
-  void rows_to_waves(const Plane& plane, const RowHook& prepare, Scratch& work, Complex* waves, Index stride) const;
-  void waves_to_rows(const Plane& plane, const RowHook& finish, Scratch& work, Complex* waves, Index stride) const;
-  /// Where ranks share planes, they trade x for y between the passes, a batch of planes at a time. While one batch
+  void rows_to_modes(const Plane& plane, const RowHook& prepare, Scratch& work, Complex* waves, Index stride) const;
+  void modes_to_rows(const Plane& plane, const RowHook& finish, Scratch& work, Complex* waves, Index stride) const;
+  /// Where ranks share planes, they exchange x for y between the passes, a batch of planes at a time. While one batch
   /// travels, the previous one has its second pass and the next one its first.
   void across_ranks(const MeshList<Real>& meshes, const RowHook& hook, Sense sense);
   void x_pass(const MeshList<Real>& meshes, const RowHook& hook, const Batch& batch, Sense sense);
@@ -68,7 +68,7 @@ class PlaneTransform {
   LineTransform<Real> x_forward_, x_backward_, y_forward_, y_backward_;
   std::vector<Scratch> scratch_;
   Index batch_planes_ = 0;
-  Buffer<Complex> traded_;
+  Buffer<Complex> exchanged_;
   parallel::Pipeline pipeline_;
 };
 

@@ -14,16 +14,17 @@ Species<Real>::Species(const parallel::Domain& domain, const Tiling& tiling, Blo
       tiling_(tiling),
       pool_(pool),
       particle_mass_(particle_mass),
-      n_(domain.cut.n),
-      y_(domain.cut.y),
-      z_(domain.cut.z),
+      n_(domain.decomposition.n),
+      y_(domain.decomposition.y),
+      z_(domain.decomposition.z),
       rows_(y_.size() * z_.size()),
       outboxes_(tiling.tiles().size()),
-      parcel_hints_(parallel::thread_count(), std::vector<std::size_t>(outboxes_.size() + domain.all->size())) {
-  parallel::share_evenly(std::ssize(outboxes_), [&](Index index, int thread) {
+      buffer_hints_(parallel::thread_count(), std::vector<std::size_t>(outboxes_.size() + domain.all->size())) {
+  parallel::parallel_for_static(std::ssize(outboxes_), [&](Index index, int thread) {
     const Tile& tile = tiling.tiles()[index];
-    const Rod rod{y_.begin + tile.y.begin, y_.begin + tile.y.end, z_.begin + tile.z.begin, z_.begin + tile.z.end};
-    source(rod, [&](std::span<const Particle> particles) {
+    const Subdomain subdomain{y_.begin + tile.y.begin, y_.begin + tile.y.end, z_.begin + tile.z.begin,
+                              z_.begin + tile.z.end};
+    source(subdomain, [&](std::span<const Particle> particles) {
       for (const Particle& particle : particles) {
         const StoredParticle<Real> stored = formulae::encode<Real>(particle);
         // The source's position decides which tile takes a particle. Rounding may then carry it over the edge.
@@ -39,7 +40,7 @@ Species<Real>::Species(const parallel::Domain& domain, const Tiling& tiling, Blo
       }
     });
   });
-  settle();
+  migrate();
   recount();
 }
 
@@ -72,7 +73,7 @@ std::vector<Index> Species<Real>::tiles_by_load() const {
 }
 
 template <class Real>
-void Species<Real>::evict(Index tile, Index row, std::span<const BlockFlags> leavers, int thread) {
+void Species<Real>::extract_leavers(Index tile, Index row, std::span<const BlockFlags> leavers, int thread) {
   const Tile bounds = tiling_.tiles()[tile];
   ParticleList<Real>& list = rows_[row];
   // From the back, so that each gap is filled by a particle that stays. Four blocks at once save mispredicted branches.
@@ -98,28 +99,29 @@ void Species<Real>::evict(Index tile, Index row, std::span<const BlockFlags> lea
 }
 
 template <class Real>
-void Species<Real>::settle_within_rank() {
+void Species<Real>::migrate_within_rank() {
   const Index tiles = std::ssize(outboxes_);
   std::vector<std::vector<ParticleList<Real>*>> inboxes(tiles);
   for (auto& outbox : outboxes_) {
-    for (Parcel& parcel : outbox) {
-      if (parcel.destination < tiles) inboxes[parcel.destination].push_back(&parcel.particles);
+    for (SendBuffer& buffer : outbox) {
+      if (buffer.destination < tiles) inboxes[buffer.destination].push_back(&buffer.particles);
     }
   }
-  parallel::share_on_demand(tiles, [&](Index tile, int thread) {
-    for (ParticleList<Real>* parcel : inboxes[tile]) {
-      while (parcel->size > 0) {
-        const StoredParticle<Real> particle = parcel->pop(pool_, thread);
+  parallel::parallel_for_dynamic(tiles, [&](Index tile, int thread) {
+    for (ParticleList<Real>* buffer : inboxes[tile]) {
+      while (buffer->size > 0) {
+        const StoredParticle<Real> particle = buffer->pop(pool_, thread);
         insert(particle, cell_of(particle), thread);
       }
     }
   });
-  for (auto& outbox : outboxes_) std::erase_if(outbox, [](const Parcel& parcel) { return parcel.particles.size == 0; });
+  for (auto& outbox : outboxes_)
+    std::erase_if(outbox, [](const SendBuffer& buffer) { return buffer.particles.size == 0; });
 }
 
 template <class Real>
-void Species<Real>::settle_across_ranks(Index round_size) {
-  const parallel::Communicator& ranks = *domain_.all;
+void Species<Real>::migrate_across_ranks(Index round_size) {
+  const parallel::MpiCommunicator& ranks = *domain_.all;
   for (Index unsent = ranks.size() - 1; unsent > 0;) {
     std::vector<std::vector<StoredParticle<Real>>> lists(ranks.size());
     Index room = round_size;
@@ -131,7 +133,7 @@ void Species<Real>::settle_across_ranks(Index round_size) {
         unsent += particles.size;
       }
     }
-    for (const auto& particle : ranks.deliver(std::move(lists))) insert(particle, cell_of(particle), 0);
+    for (const auto& particle : ranks.all_to_all_joined(std::move(lists))) insert(particle, cell_of(particle), 0);
     ranks.sum(std::span(&unsent, 1));
   }
   for (auto& outbox : outboxes_) outbox.clear();
@@ -154,16 +156,16 @@ void Species<Real>::insert(const StoredParticle<Real>& particle, Cell cell, int 
 
 template <class Real>
 void Species<Real>::post(const StoredParticle<Real>& particle, Cell cell, Index tile, int thread) {
-  const Index destination = owns(cell)
-                                ? tiling_.tile_of(cell.y, cell.z)
-                                : std::ssize(outboxes_) + domain_.cut.owner(y_.begin + cell.y, z_.begin + cell.z);
-  std::vector<Parcel>& outbox = outboxes_[tile];
-  std::size_t& place = parcel_hints_[thread][destination];
-  if (place >= outbox.size() || outbox[place].destination != destination) {
-    place = outbox.size();
+  const Index destination =
+      owns(cell) ? tiling_.tile_of(cell.y, cell.z)
+                 : std::ssize(outboxes_) + domain_.decomposition.owner(y_.begin + cell.y, z_.begin + cell.z);
+  std::vector<SendBuffer>& outbox = outboxes_[tile];
+  std::size_t& slot = buffer_hints_[thread][destination];
+  if (slot >= outbox.size() || outbox[slot].destination != destination) {
+    slot = outbox.size();
     outbox.push_back({destination, {}});
   }
-  outbox[place].particles.push(particle, pool_, thread);
+  outbox[slot].particles.push(particle, pool_, thread);
 }
 
 template class Species<float>;

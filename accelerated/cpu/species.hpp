@@ -18,7 +18,7 @@ class Species {
   Species(const parallel::Domain& domain, const Tiling& tiling, BlockPool<Real>& pool, double particle_mass,
           const ParticleSource& source);
 
-  /// Adds particles that lie in this rank's rod, in their order. Once all have come, recount() is due.
+  /// Adds particles that lie in this rank's subdomain, in their order. Once all have come, recount() is due.
   void append(std::span<const StoredParticle<Real>> particles) {
     for (const auto& particle : particles) insert(particle, cell_of(particle), 0);
   }
@@ -37,27 +37,27 @@ class Species {
   [[nodiscard]] std::vector<Index> tiles_by_load() const;
 
   /// Takes the flagged particles out of a row of `tile`. Those bound for the same tile join the end of their new row
-  /// at once, and the others wait for settle(). Threads may do this for different tiles at the same time.
-  void evict(Index tile, Index row, std::span<const BlockFlags> leavers, int thread);
+  /// at once, and the others wait for migrate(). Threads may do this for different tiles at the same time.
+  void extract_leavers(Index tile, Index row, std::span<const BlockFlags> leavers, int thread);
   /// Brings the particles that wait to their rows, at a cost linear in their number however far they go. Collective.
   /// `round_size` bounds the particles that a rank sends at once.
-  void settle(Index round_size = Index{1} << 18) {
-    settle_within_rank();
-    settle_across_ranks(round_size);
+  void migrate(Index round_size = Index{1} << 18) {
+    migrate_within_rank();
+    migrate_across_ranks(round_size);
   }
 
  private:
   /// Particles that go from one tile to another, or to rank `destination - tiles`.
-  struct Parcel {
+  struct SendBuffer {
     Index destination;
     ParticleList<Real> particles;
   };
   struct Cell {
-    Index y, z;  ///< local, and possibly outside the rod
+    Index y, z;  ///< local, and possibly outside the subdomain
   };
 
-  void settle_within_rank();
-  void settle_across_ranks(Index round_size);
+  void migrate_within_rank();
+  void migrate_across_ranks(Index round_size);
   [[nodiscard]] Cell cell_of(const StoredParticle<Real>& particle) const;
   [[nodiscard]] bool owns(Cell cell) const;
   void insert(const StoredParticle<Real>& particle, Cell cell, int thread);
@@ -71,9 +71,9 @@ class Species {
   Range y_, z_;
   Index count_ = 0;
   std::vector<ParticleList<Real>> rows_;
-  std::vector<std::vector<Parcel>> outboxes_;  ///< by tile
-  /// By thread and destination: where the parcel is in the outbox at hand, if an entry there agrees.
-  std::vector<std::vector<std::size_t>> parcel_hints_;
+  std::vector<std::vector<SendBuffer>> outboxes_;  ///< by tile
+  /// By thread and destination: where the buffer is in the outbox at hand, if an entry there agrees.
+  std::vector<std::vector<std::size_t>> buffer_hints_;
 };
 
 }  // namespace lapse::cpu

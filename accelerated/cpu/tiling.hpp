@@ -1,4 +1,4 @@
-// The rows of a rod in tiles, which are the threads' units of particle work.
+// The rows of a subdomain in tiles, which are the threads' units of particle work.
 #pragma once
 
 #include <vector>

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "accelerated/parallel/world.hpp"
+#include "accelerated/parallel/mpi_session.hpp"
 #include "common/backend/backend.hpp"
 
 namespace lapse::cuda {

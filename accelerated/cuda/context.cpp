@@ -4,7 +4,7 @@
 
 namespace lapse::cuda {
 
-Device::Device(const parallel::Communicator& ranks) {
+Device::Device(const parallel::MpiCommunicator& ranks) {
   const auto node = ranks.on_this_node();
   int count = 0;
   check(cudaGetDeviceCount(&count), "cudaGetDeviceCount");
@@ -17,7 +17,7 @@ Device::Device(const parallel::Communicator& ranks) {
   multiprocessors = properties.multiProcessorCount;
   // By identity and not by number, because a launcher may show each rank only its own device.
   const auto own = std::as_bytes(std::span(properties.uuid.bytes));
-  const std::vector<std::byte> all = node->gather(own);
+  const std::vector<std::byte> all = node->all_gather(own);
   for (int rank = 0; rank < node->size(); ++rank) {
     if (std::equal(own.begin(), own.end(), all.begin() + rank * std::ssize(own))) ++ranks_sharing;
   }
@@ -25,7 +25,7 @@ Device::Device(const parallel::Communicator& ranks) {
 
 Context::Context(Index n, parallel::RankGrid grid)
     : domain(n, grid),
-      layout(domain.cut),
+      layout(domain.decomposition),
       device(*domain.all),
       messenger(stream),
       sums_(sum_slots),

@@ -1,4 +1,4 @@
-// What the parts of the CUDA engine share: the rod, the device, the main stream and the scratch memory.
+// What the parts of the CUDA engine share: the subdomain, the device, the main stream and the scratch memory.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +17,7 @@ namespace lapse::cuda {
 /// The device of this rank.
 struct Device {
   /// Makes current the device whose number is the rank's on its node, modulo the number of devices. Collective.
-  explicit Device(const parallel::Communicator& ranks);
+  explicit Device(const parallel::MpiCommunicator& ranks);
 
   int number = 0;
   std::string name;
@@ -26,11 +26,11 @@ struct Device {
 };
 
 /// Lays arrays one after another, each on the 256-byte boundary that cuFFT and CUB want.
-class Carving {
+class BumpAllocator {
  public:
   static Index padded(Index bytes) { return parallel::round_up(bytes, 256); }
 
-  explicit Carving(std::byte* memory) : unused_(memory) {}
+  explicit BumpAllocator(std::byte* memory) : unused_(memory) {}
   template <class T>
   T* take(Index bytes) {
     return reinterpret_cast<T*>(std::exchange(unused_, unused_ + padded(bytes)));
@@ -67,7 +67,7 @@ struct Context {
   Device device;
   Stream stream;
   Messenger messenger;
-  /// Serves the transforms and the sort in turn. Its contents last from to_waves until to_nodes.
+  /// Serves the transforms and the sort in turn. Its contents last from fft_forward until fft_backward.
   DeviceArray<std::byte> scratch;
 
  private:

@@ -6,32 +6,32 @@
 #include "accelerated/cuda/backend.hpp"
 #include "accelerated/cuda/readers.hpp"
 #include "common/core/amounts.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/together.hpp"
 
 namespace lapse::cuda {
 namespace {
 
 /// For particles that are spread evenly. The plans are made, because only cuFFT knows what they need.
 template <class Real>
-Index peak_bytes(Context& context, const Model& model, Index own_particles, const solver::Demands& demands) {
+Index peak_bytes(Context& context, const Model& model, Index own_particles, const solver::MemoryNeeds& needs) {
   const Transform<Real> transform(context);
-  const int components = demands.widest_transform(model);
+  const int components = needs.widest_transform(model);
   const Index held = Species<Real>::held_bytes(context, own_particles);
   const Index scratch = std::max({transform.scratch_bytes(components),
                                   Species<Real>::scratch_bytes(context, own_particles), reader_bytes(own_particles)});
-  Index halos = 0;
-  const parallel::HaloPlan plan(context.domain, context.layout);
-  for (const parallel::HaloAxis* axis : plan.axes(parallel::HaloDirection::fill)) {
-    halos = std::max(halos, axis->staging_size(components + 1));
+  Index ghosts = 0;
+  const parallel::GhostPlan plan(context.domain, context.layout);
+  for (const parallel::GhostAxis* axis : plan.axes(parallel::GhostDirection::fill)) {
+    ghosts = std::max(ghosts, axis->staging_size(components + 1));
   }
-  return (demands.meshes(model) * context.layout.size() + halos) * Index{sizeof(Real)} + held + scratch;
+  return (needs.meshes(model) * context.layout.size() + ghosts) * Index{sizeof(Real)} + held + scratch;
 }
 
-void require_own_memory(Context& context, const Model& model, Precision precision, const solver::Demands& demands) {
+void require_own_memory(Context& context, const Model& model, Precision precision, const solver::MemoryNeeds& needs) {
   const parallel::MeshLayout& layout = context.layout;
   const double share = static_cast<double>(layout.ny * layout.nz) / static_cast<double>(layout.n * layout.n);
-  const auto particles = static_cast<Index>(share * static_cast<double>(demands.particles));
+  const auto particles = static_cast<Index>(share * static_cast<double>(needs.particles));
   if (std::max(layout.size(), particles) > most_items) {
     throw InputError("one device takes fewer than 2^31 cells and particles; spread the run over more ranks");
   }
@@ -40,9 +40,9 @@ void require_own_memory(Context& context, const Model& model, Precision precisio
   check(cudaMemGetInfo(&free, &total), "cudaMemGetInfo");
   free -= std::min(free, total / 64);  // for what the libraries allocate on their own
   const auto needed =
-      static_cast<double>(context.device.ranks_sharing *
-                          (precision == Precision::float32 ? peak_bytes<float>(context, model, particles, demands)
-                                                           : peak_bytes<double>(context, model, particles, demands)));
+      static_cast<double>(context.device.ranks_sharing * (precision == Precision::float32
+                                                              ? peak_bytes<float>(context, model, particles, needs)
+                                                              : peak_bytes<double>(context, model, particles, needs)));
   if (needed <= static_cast<double>(free)) return;
   throw InputError(
       fmt::format("the run needs about {} on {}, which has {} free; spread it over more devices, or use --backend cpu",
@@ -50,7 +50,7 @@ void require_own_memory(Context& context, const Model& model, Precision precisio
 }
 
 /// A variable may be wrong on some ranks only, and all must stop.
-void check_environment() { together(*parallel::all_ranks(), mpi_takes_device_pointers); }
+void check_environment() { collective_try(*parallel::all_ranks(), mpi_takes_device_pointers); }
 
 class CudaDriver final : public Driver {
  public:
@@ -70,10 +70,10 @@ class CudaDriver final : public Driver {
   }
 
   void require_memory(const Model& model, Precision precision, parallel::RankGrid grid,
-                      const solver::Demands& demands) const override {
+                      const solver::MemoryNeeds& needs) const override {
     check_environment();
     Context context(model.n, grid);
-    together(*context.domain.all, [&] { require_own_memory(context, model, precision, demands); });
+    collective_try(*context.domain.all, [&] { require_own_memory(context, model, precision, needs); });
   }
 
   [[nodiscard]] std::unique_ptr<Backend> make_backend(const Model& model, Precision precision,

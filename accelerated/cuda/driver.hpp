@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
-#include "accelerated/parallel/world.hpp"
-#include "accelerated/solver/demands.hpp"
+#include "accelerated/parallel/mpi_session.hpp"
+#include "accelerated/solver/memory_needs.hpp"
 #include "common/backend/backend.hpp"
 
 namespace lapse::cuda {
@@ -18,7 +18,7 @@ class Driver {
   [[nodiscard]] virtual std::string obstacle() const = 0;
   /// Collective. Throws InputError, with the amounts, if some rank's share of the run does not fit on its device.
   virtual void require_memory(const Model& model, Precision precision, parallel::RankGrid grid,
-                              const solver::Demands& demands) const = 0;
+                              const solver::MemoryNeeds& needs) const = 0;
   /// Collective.
   [[nodiscard]] virtual std::unique_ptr<Backend> make_backend(const Model& model, Precision precision,
                                                               parallel::RankGrid grid) const = 0;

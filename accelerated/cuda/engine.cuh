@@ -24,7 +24,7 @@ class Engine {
   using Table = DeviceArray<Real>;
   static constexpr const char* name = "cuda";
 
-  Engine(Index n, parallel::RankGrid grid) : context_(n, grid), halo_(context_), transform_(context_) {
+  Engine(Index n, parallel::RankGrid grid) : context_(n, grid), ghosts_(context_), transform_(context_) {
     context_.scratch.at_least(transform_.scratch_bytes(1));
     std::vector<formulae::Complex<Real>> table;
     for (const std::complex<Real> k : solver::forward_differences<Real>(n)) table.push_back({k.real(), k.imag()});
@@ -42,10 +42,10 @@ class Engine {
   void clear(const Mesh& mesh) const { mesh.clear(context_.stream); }
   void load_nodes(const NodeValues& value, const Mesh& mesh) {
     upload_nodes(context_, value, mesh);
-    fill_halos({&mesh});
+    fill_ghosts({&mesh});
   }
-  void fill_halos(const MeshList<Real>& meshes) { halo_.transfer(meshes, parallel::HaloDirection::fill); }
-  void fold_halos(const MeshList<Real>& meshes) { halo_.transfer(meshes, parallel::HaloDirection::fold); }
+  void fill_ghosts(const MeshList<Real>& meshes) { ghosts_.transfer(meshes, parallel::GhostDirection::fill); }
+  void reduce_ghosts(const MeshList<Real>& meshes) { ghosts_.transfer(meshes, parallel::GhostDirection::reduce); }
   template <class Stencil>
   double on_nodes(const Stencil& stencil) {
     queue_stencils(1, [&](Index /*i*/, const auto& apply) { return apply(stencil); });
@@ -76,13 +76,13 @@ class Engine {
   }
 
   template <class Stencils>
-  std::vector<double> to_waves(const MeshList<Real>& meshes, const Stencils& stencils) {
+  std::vector<double> fft_forward(const MeshList<Real>& meshes, const Stencils& stencils) {
     queue_stencils(std::ssize(meshes), stencils);
     transform_.forward(meshes);
     return means(std::ssize(meshes));
   }
   template <class... Steps>
-  void through_modes(const MeshList<Real>& /*inputs*/, const MeshList<Real>& outputs, const Steps&... steps) {
+  void apply_in_k_space(const MeshList<Real>& /*inputs*/, const MeshList<Real>& outputs, const Steps&... steps) {
     (on_modes(steps), ...);
     slot_owners_ = outputs;
   }
@@ -93,7 +93,8 @@ class Engine {
     slot_owners_ = {&mesh};
   }
   template <class Stencils>
-  std::vector<double> to_nodes(const MeshList<Real>& meshes, const Stencils& stencils, const MeshList<Real>& results) {
+  std::vector<double> fft_backward(const MeshList<Real>& meshes, const Stencils& stencils,
+                                   const MeshList<Real>& results) {
     std::vector<int> slots;
     for (const Mesh* mesh : meshes) {
       slots.push_back(
@@ -101,7 +102,7 @@ class Engine {
     }
     transform_.backward(slots, meshes);
     queue_stencils(std::ssize(meshes), stencils);
-    halo_.transfer(results, parallel::HaloDirection::fill);
+    ghosts_.transfer(results, parallel::GhostDirection::fill);
     return means(std::ssize(meshes));
   }
   template <class... Steps>
@@ -124,13 +125,14 @@ class Engine {
   }
   template <class Push>
   bool push(const Push& formula, Species& species) {
-    const parallel::Decomposition& cut = domain().cut;
+    const parallel::Decomposition& decomposition = domain().decomposition;
     sum_each(context_, species.size(),
-             PushParticle<Real, Push>{formula, species.view(), context_.layout, cut.y.begin, cut.z.begin},
+             PushParticle<Real, Push>{formula, species.view(), context_.layout, decomposition.y.begin,
+                                      decomposition.z.begin},
              context_.start_sums());
     return context_.finish_sums(1)[0] == 0;
   }
-  void read_particles(const Species& species, const Mesh* phi, const Shell* shell, const ParticleSink& sink) {
+  void read_particles(const Species& species, const Mesh* phi, const ShellRegion* shell, const ParticleSink& sink) {
     cuda::read_particles(context_, species, phi, shell, sink);
   }
   [[nodiscard]] double largest_momentum(const Species& species) { return cuda::largest_momentum(context_, species); }
@@ -153,7 +155,7 @@ class Engine {
                                              .n = context_.layout.n,
                                              .modes = {slots[0], slots[1], slots[2]},
                                              .extents = {grid.outer, grid.middle, grid.inner},
-                                             .begin = grid.place(0, 0, 0),
+                                             .begin = grid.index(0, 0, 0),
                                              .runs_as = grid.transposed ? std::array{1, 0, 2} : std::array{2, 1, 0}};
     queue_loop(grid.size(), nullptr, loop.on_device, block);
   }
@@ -194,7 +196,7 @@ class Engine {
   }
 
   Context context_;
-  Halo<Real> halo_;
+  GhostExchange<Real> ghosts_;
   Transform<Real> transform_;
   DeviceArray<formulae::Complex<Real>> differences_;
   MeshList<Real> slot_owners_;  ///< the mesh whose modes each slot holds

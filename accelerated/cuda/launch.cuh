@@ -99,8 +99,8 @@ void sum_each(const Context& context, Index count, const Body& body, double* tot
 
 /// Item number `item` of an array with extents (..., middle, inner). The items of one rank fit in 32 bits, where
 /// division is several times faster.
-struct Place {
-  __device__ Place(Index item, Index middle_extent, Index inner_extent) {
+struct ItemIndices {
+  __device__ ItemIndices(Index item, Index middle_extent, Index inner_extent) {
     const unsigned row = static_cast<unsigned>(item) / static_cast<unsigned>(inner_extent);
     outer = row / static_cast<unsigned>(middle_extent);
     middle = row - outer * middle_extent;

@@ -12,14 +12,14 @@ struct WrapRows {
   parallel::MeshLayout layout;
 
   __device__ void operator()(Index item) const {
-    const Place at(item, layout.ny, 1);
+    const ItemIndices at(item, layout.ny, 1);
     Real* row = nodes + layout.offset(at.middle, at.outer);
-    for (Index x = -parallel::halo_below; x < 0; ++x) row[x] = row[layout.n + x];
-    for (Index x = 0; x < parallel::halo_above; ++x) row[layout.n + x] = row[x];
+    for (Index x = -parallel::ghosts_below; x < 0; ++x) row[x] = row[layout.n + x];
+    for (Index x = 0; x < parallel::ghosts_above; ++x) row[layout.n + x] = row[x];
   }
 };
 
-/// A thread takes one place in all the pairs, because several pairs may add to one layer.
+/// A thread takes one element in all the pairs, because several pairs may add to one layer.
 template <class Real>
 struct MoveLayers {
   static constexpr int most_pairs = 24;
@@ -29,7 +29,7 @@ struct MoveLayers {
   bool add;
 
   __device__ void operator()(Index item) const {
-    const Place at(item, 1, row_length);
+    const ItemIndices at(item, 1, row_length);
     LAPSE_UNROLL
     for (int i = 0; i < most_pairs; ++i) {
       if (i >= count) break;
@@ -42,7 +42,7 @@ struct MoveLayers {
 
 template <class Real>
 void move_layers(const Context& context, const std::vector<parallel::LayerPair<Real>>& pairs,
-                 const parallel::HaloAxis& axis, bool add) {
+                 const parallel::GhostAxis& axis, bool add) {
   MoveLayers<Real> body{{}, 0, axis.row_length, add};
   for (Index first = 0; first < std::ssize(pairs); first += body.count) {
     body.count = static_cast<int>(std::min(std::ssize(body.pairs), std::ssize(pairs) - first));
@@ -54,15 +54,15 @@ void move_layers(const Context& context, const std::vector<parallel::LayerPair<R
 }  // namespace
 
 template <class Real>
-void Halo<Real>::transfer(const MeshList<Real>& meshes, parallel::HaloDirection direction) {
-  const bool folding = direction == parallel::HaloDirection::fold;
+void GhostExchange<Real>::transfer(const MeshList<Real>& meshes, parallel::GhostDirection direction) {
+  const bool folding = direction == parallel::GhostDirection::reduce;
   std::vector<Real*> nodes;
   for (const Mesh<Real>* mesh : meshes) {
     nodes.push_back(mesh->nodes());
     if (!folding)
       for_each(context_, context_.layout.ny * context_.layout.nz, WrapRows<Real>{nodes.back(), context_.layout});
   }
-  for (const parallel::HaloAxis* axis : plan_.axes(direction)) {
+  for (const parallel::GhostAxis* axis : plan_.axes(direction)) {
     const auto work = axis->plan(nodes, direction, staging_.at_least(axis->staging_size(std::ssize(nodes))));
     move_layers(context_, work.packs, *axis, false);
     context_.messenger.start(*axis->ranks, work.sends, work.receives);
@@ -74,14 +74,14 @@ void Halo<Real>::transfer(const MeshList<Real>& meshes, parallel::HaloDirection 
 template <class Real>
 void upload_nodes(const Context& context, const std::function<double(Index, Index, Index)>& value,
                   const Mesh<Real>& mesh) {
-  const parallel::Decomposition& cut = context.domain.cut;
+  const parallel::Decomposition& decomposition = context.domain.decomposition;
   const parallel::MeshLayout& layout = context.layout;
   const PinnedArray<Real> plane(layout.ny * layout.row_stride);
   for (Index z = 0; z < layout.nz; ++z) {
-    parallel::share_evenly(layout.ny, [&](Index y, int /*thread*/) {
+    parallel::parallel_for_static(layout.ny, [&](Index y, int /*thread*/) {
       for (Index x = 0; x < layout.row_stride; ++x) {
         plane.data()[layout.offset(y, 0) + x] =
-            x < cut.n ? static_cast<Real>(value(x, cut.y.begin + y, cut.z.begin + z)) : 0;
+            x < decomposition.n ? static_cast<Real>(value(x, decomposition.y.begin + y, decomposition.z.begin + z)) : 0;
       }
     });
     context.stream.upload(mesh.nodes() + layout.offset(0, z), plane.data(), plane.size());
@@ -98,7 +98,7 @@ HostRows<Real>::HostRows(const Context& context, MeshList<Real> meshes, Index pl
       planes_(std::ssize(held_) * std::ssize(meshes_) * plane_size_) {}
 
 template <class Real>
-const Real* HostRows<Real>::operator()(Index place, Index y, Index z) {
+const Real* HostRows<Real>::operator()(Index index, Index y, Index z) {
   const Index slot = z % std::ssize(held_);
   const auto plane = [&](Index i) { return planes_.data() + (slot * std::ssize(meshes_) + i) * plane_size_; };
   if (std::exchange(held_[slot], z) != z) {
@@ -107,11 +107,11 @@ const Real* HostRows<Real>::operator()(Index place, Index y, Index z) {
     }
     context_.stream.wait();
   }
-  return plane(place) + context_.layout.offset(y, 0);
+  return plane(index) + context_.layout.offset(y, 0);
 }
 
-template class Halo<float>;
-template class Halo<double>;
+template class GhostExchange<float>;
+template class GhostExchange<double>;
 template class HostRows<float>;
 template class HostRows<double>;
 template void upload_nodes(const Context&, const std::function<double(Index, Index, Index)>&, const Mesh<float>&);

@@ -1,11 +1,11 @@
-// Meshes in device memory, with their halos and their ways to and from the host.
+// Meshes in device memory, with their ghost cells and their ways to and from the host.
 #pragma once
 
 #include <functional>
 #include <vector>
 
 #include "accelerated/cuda/context.hpp"
-#include "accelerated/parallel/halo_plan.hpp"
+#include "accelerated/parallel/ghost_plan.hpp"
 
 namespace lapse::cuda {
 
@@ -16,7 +16,7 @@ class Mesh {
   /// All zero, once the stream gets there.
   explicit Mesh(const Context& context)
       : storage_(context.layout.size()),
-        origin_(parallel::halo_below * context.layout.plane_stride + context.layout.origin) {
+        origin_(parallel::ghosts_below * context.layout.plane_stride + context.layout.origin) {
     clear(context.stream);
   }
 
@@ -33,20 +33,20 @@ class Mesh {
 template <class Real>
 using MeshList = std::vector<const Mesh<Real>*>;
 
-/// Carries out the halo plan on the device. A fill includes the halo along x.
+/// Carries out the ghost plan on the device. A fill includes the ghost cells along x.
 template <class Real>
-class Halo {
+class GhostExchange {
  public:
-  explicit Halo(Context& context) : context_(context), plan_(context.domain, context.layout) {}
-  void transfer(const MeshList<Real>& meshes, parallel::HaloDirection direction);
+  explicit GhostExchange(Context& context) : context_(context), plan_(context.domain, context.layout) {}
+  void transfer(const MeshList<Real>& meshes, parallel::GhostDirection direction);
 
  private:
   Context& context_;
-  parallel::HaloPlan plan_;
+  parallel::GhostPlan plan_;
   DeviceArray<Real> staging_;
 };
 
-/// Sets the nodes, but not the halos, from a function of their indices in the box.
+/// Sets the nodes, but not the ghost cells, from a function of their indices in the box.
 template <class Real>
 void upload_nodes(const Context& context, const std::function<double(Index, Index, Index)>& value,
                   const Mesh<Real>& mesh);
@@ -56,7 +56,7 @@ template <class Real>
 class HostRows {
  public:
   HostRows(const Context& context, MeshList<Real> meshes, Index planes);
-  const Real* operator()(Index place, Index y, Index z);
+  const Real* operator()(Index index, Index y, Index z);
 
  private:
   const Context& context_;

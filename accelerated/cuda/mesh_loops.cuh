@@ -12,16 +12,16 @@ template <class Real, bool Shared = false>
 struct Site {
   Index offset, row_stride, plane_stride;
 
-  LAPSE_HOST_DEVICE Real operator()(const Real* mesh, formulae::Step step = {}) const { return mesh[place(step)]; }
+  LAPSE_HOST_DEVICE Real operator()(const Real* mesh, formulae::Step step = {}) const { return mesh[index(step)]; }
   LAPSE_HOST_DEVICE void set(Real* mesh, Real value) const { mesh[offset] = value; }
   __device__ void add(Real* mesh, Real value, formulae::Step step = {}) const {
     if constexpr (Shared) {
-      if (value != 0) atomicAdd(mesh + place(step), value);
+      if (value != 0) atomicAdd(mesh + index(step), value);
     } else {
-      mesh[place(step)] += value;
+      mesh[index(step)] += value;
     }
   }
-  [[nodiscard]] constexpr Index place(formulae::Step step) const {
+  [[nodiscard]] constexpr Index index(formulae::Step step) const {
     return offset + step.x + step.y * row_stride + step.z * plane_stride;
   }
 };
@@ -37,7 +37,7 @@ struct AtNode {
   parallel::MeshLayout layout;
 
   __device__ Real operator()(Index item) const {
-    const Place at(item, layout.ny, layout.n);
+    const ItemIndices at(item, layout.ny, layout.n);
     return stencil(site_at<Real>(layout, at.inner, at.middle, at.outer));
   }
 };
@@ -51,8 +51,8 @@ struct AtMode {
   const Complex* differences;
 
   __device__ void operator()(Index item) const {
-    const Place at(item, grid.middle, grid.inner);
-    const formulae::Three<Index> k = grid.place(at.outer, at.middle, at.inner);
+    const ItemIndices at(item, grid.middle, grid.inner);
+    const formulae::Three<Index> k = grid.index(at.outer, at.middle, at.inner);
     std::array<Complex, Projection::inputs> inputs{};
     LAPSE_UNROLL
     for (int i = 0; i < Projection::inputs; ++i) inputs[i] = slots[i][item];
@@ -81,8 +81,8 @@ struct AtModeSite {
   };
 
   __device__ void operator()(Index item) const {
-    const Place at(item, grid.middle, grid.inner);
-    const formulae::Three<Index> k = grid.place(at.outer, at.middle, at.inner);
+    const ItemIndices at(item, grid.middle, grid.inner);
+    const formulae::Three<Index> k = grid.index(at.outer, at.middle, at.inner);
     const formulae::ModeSite<Real> site{{k[0], wave_number(k[1], n), wave_number(k[2], n)},
                                         {differences[k[0]], differences[k[1]], differences[k[2]]},
                                         item};

@@ -24,10 +24,10 @@ std::vector<Message> staged(std::vector<Message> messages, PinnedArray<std::byte
   Index total = 0;
   for (const Message& message : messages) total += std::ssize(message.bytes);
   // Pinning is slow, and the migration's messages grow a little at every step.
-  std::byte* place = total > staging.size() ? staging.at_least(total + total / 4) : staging.data();
+  std::byte* index = total > staging.size() ? staging.at_least(total + total / 4) : staging.data();
   for (Message& message : messages) {
-    message.bytes = {place, message.bytes.size()};
-    place += message.bytes.size();
+    message.bytes = {index, message.bytes.size()};
+    index += message.bytes.size();
   }
   return messages;
 }
@@ -42,7 +42,8 @@ bool mpi_takes_device_pointers() {
          (MPIX_Query_cuda_support != nullptr && MPIX_Query_cuda_support() == 1);
 }
 
-void Messenger::start(const parallel::Communicator& ranks, std::vector<Message> sends, std::vector<Message> receives) {
+void Messenger::start(const parallel::MpiCommunicator& ranks, std::vector<Message> sends,
+                      std::vector<Message> receives) {
   const auto is_own = [&](const Message& message) { return message.peer == ranks.rank(); };
   if (const auto own = std::find_if(sends.begin(), sends.end(), is_own); own != sends.end()) {
     stream_.copy(std::find_if(receives.begin(), receives.end(), is_own)->bytes.data(), own->bytes.data(),

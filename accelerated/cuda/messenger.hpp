@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "accelerated/cuda/runtime.hpp"
-#include "accelerated/parallel/communicator.hpp"
+#include "accelerated/parallel/mpi_communicator.hpp"
 
 namespace lapse::cuda {
 
@@ -17,7 +17,7 @@ class Messenger {
   explicit Messenger(const Stream& stream) : stream_(stream), direct_(mpi_takes_device_pointers()) {}
 
   /// Queues what the device must do before the messages can leave, and returns at once.
-  void start(const parallel::Communicator& ranks, std::vector<parallel::Message> sends,
+  void start(const parallel::MpiCommunicator& ranks, std::vector<parallel::Message> sends,
              std::vector<parallel::Message> receives);
   /// Waits for the stream and for the messages. Work queued afterwards finds them in place.
   void finish();
@@ -25,7 +25,7 @@ class Messenger {
  private:
   const Stream& stream_;
   bool direct_;
-  const parallel::Communicator* ranks_ = nullptr;
+  const parallel::MpiCommunicator* ranks_ = nullptr;
   std::vector<parallel::Message> sends_, receives_;
   PinnedArray<std::byte> outgoing_, incoming_;
 };

@@ -62,7 +62,7 @@ struct PushParticle {
     LAPSE_UNROLL
     for (int c = 0; c < 8; ++c) {
       const auto values =
-          formula.node(Site<Real>{lowest.place({c % 2, c / 2 % 2, c / 4}), lowest.row_stride, lowest.plane_stride});
+          formula.node(Site<Real>{lowest.index({c % 2, c / 2 % 2, c / 4}), lowest.row_stride, lowest.plane_stride});
       LAPSE_UNROLL
       for (int v = 0; v < count; ++v) corners[v][c] = values[v];
     }
@@ -99,7 +99,7 @@ struct DepositRows {
     const Index segments = parallel::divide_up(layout.n, segment_cells);
     double own_tally = 0;
     for (Index row = blockIdx.x; row < layout.ny * layout.nz; row += gridDim.x) {
-      const Place at(row, layout.ny, 1);
+      const ItemIndices at(row, layout.ny, 1);
       for (Index s = 0; s < segments; ++s) {
         const parallel::Range held{segment_starts[row * segments + s], segment_starts[row * segments + s + 1]};
         if (held.size() == 0) continue;

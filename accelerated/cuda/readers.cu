@@ -12,7 +12,7 @@ using formulae::Complex;
 constexpr Index piece_size = Index{1} << 16;
 
 struct StagedParticle {
-  Index place;
+  Index index;
   Particle particle;
   LocalPotential potential;
 };
@@ -24,8 +24,8 @@ struct StageParticles {
   Index first;
   const Real* phi;
   bool selects;
-  Shell shell;
-  parallel::Decomposition cut;
+  ShellRegion shell;
+  parallel::Decomposition decomposition;
   parallel::MeshLayout layout;
   StagedParticle* staged;
   unsigned* taken;
@@ -37,10 +37,11 @@ struct StageParticles {
     StagedParticle& entry = staged[selects ? atomicAdd(taken, 1U) : i];
     entry = {i, particle, {}};
     if (phi == nullptr) return;
-    const auto cell = [&](int axis) { return formulae::Coordinate<Real>::cell(p.x[axis], cut.n); };
-    const Real* corner = phi + cell(0) + layout.offset(cell(1) - cut.y.begin, cell(2) - cut.z.begin);
+    const auto cell = [&](int axis) { return formulae::Coordinate<Real>::cell(p.x[axis], decomposition.n); };
+    const Real* corner =
+        phi + cell(0) + layout.offset(cell(1) - decomposition.y.begin, cell(2) - decomposition.z.begin);
     entry.potential = formulae::potential_at<Real>(
-        p.x, cut.n, [&](formulae::Step step) { return corner[step.x + layout.offset(step.y, step.z)]; });
+        p.x, decomposition.n, [&](formulae::Step step) { return corner[step.x + layout.offset(step.y, step.z)]; });
   }
 };
 
@@ -80,7 +81,7 @@ struct CopySheet {
   bool to_sheet;
 
   __device__ void operator()(Index item) const {
-    const Place at(item, 1, n);
+    const ItemIndices at(item, 1, n);
     Complex<Real>& mode =
         modes[grid.transposed ? ky * grid.middle * n + item : (at.inner * n + ky) * grid.inner + at.outer];
     if (to_sheet) {
@@ -102,21 +103,22 @@ std::span<T> fetch(const Context& context, const T* on_device, Index count, cons
 }  // namespace
 
 Index reader_bytes(Index particles) {
-  return Carving::padded(std::min(piece_size, particles / 8 + 1) * Index{sizeof(StagedParticle)}) + Carving::padded(1);
+  return BumpAllocator::padded(std::min(piece_size, particles / 8 + 1) * Index{sizeof(StagedParticle)}) +
+         BumpAllocator::padded(1);
 }
 
 template <class Real>
-void read_particles(Context& context, const Species<Real>& species, const Mesh<Real>* phi, const Shell* shell,
+void read_particles(Context& context, const Species<Real>& species, const Mesh<Real>* phi, const ShellRegion* shell,
                     const ParticleSink& sink) {
   const PinnedArray<StagedParticle> host(std::min(piece_size, species.size() / 8 + 1));
   const PinnedArray<unsigned> host_taken(1);
-  Carving room(context.scratch.at_least(reader_bytes(species.size())));
+  BumpAllocator room(context.scratch.at_least(reader_bytes(species.size())));
   StageParticles<Real> stage{species.view(),
                              0,
                              phi != nullptr ? phi->nodes() : nullptr,
                              shell != nullptr,
-                             shell != nullptr ? *shell : Shell{},
-                             context.domain.cut,
+                             shell != nullptr ? *shell : ShellRegion{},
+                             context.domain.decomposition,
                              context.layout,
                              room.take<StagedParticle>(host.size() * Index{sizeof(StagedParticle)}),
                              room.take<unsigned>(1)};
@@ -127,7 +129,7 @@ void read_particles(Context& context, const Species<Real>& species, const Mesh<R
     if (stage.selects) count = fetch(context, stage.taken, 1, host_taken)[0];
     const std::span staged = fetch(context, stage.staged, count, host);
     if (stage.selects) {
-      std::sort(staged.begin(), staged.end(), [](const auto& a, const auto& b) { return a.place < b.place; });
+      std::sort(staged.begin(), staged.end(), [](const auto& a, const auto& b) { return a.index < b.index; });
     }
     std::vector<Particle> particles;
     std::vector<LocalPotential> potentials;
@@ -156,7 +158,8 @@ void sample_field(Context& context, const formulae::FieldProbe<Real>& probe, std
   const PinnedArray<Triple> host_points(std::min(piece_size, std::ssize(points)));
   const PinnedArray<double> host_values(host_points.size() * probe.components);
   const Index point_bytes = host_points.size() * Index{sizeof(Triple)};
-  Carving room(context.scratch.at_least(Carving::padded(point_bytes) + host_values.size() * Index{sizeof(double)}));
+  BumpAllocator room(
+      context.scratch.at_least(BumpAllocator::padded(point_bytes) + host_values.size() * Index{sizeof(double)}));
   auto* device_points = room.take<Triple>(point_bytes);
   auto* device_values = room.take<double>(0);
   for (Index first = 0; first < std::ssize(points); first += piece_size) {
@@ -174,10 +177,10 @@ void sample_field(Context& context, const formulae::FieldProbe<Real>& probe, std
 template <class Real>
 void visit_columns(Context& context, const ModeGrid& grid, Complex<Real>* modes, const ColumnVisitor<Real>& visit) {
   const Index n = context.layout.n;
-  const parallel::Range kx = context.domain.cut.kx;
+  const parallel::Range kx = context.domain.decomposition.kx;
   const PinnedArray<Complex<Real>> host(kx.size() * n);
   auto* sheet = reinterpret_cast<Complex<Real>*>(context.scratch.at_least(host.size() * Index{sizeof(Complex<Real>)}));
-  for (Index ky = 0; ky < context.domain.cut.z.size(); ++ky) {
+  for (Index ky = 0; ky < context.domain.decomposition.z.size(); ++ky) {
     for_each(context, host.size(), CopySheet<Real>{modes, sheet, grid, n, ky, true});
     const std::span columns = fetch(context, sheet, host.size(), host);
     for (Index i = 0; i < kx.size(); ++i) visit(kx.begin + i, grid.ky_begin + ky, columns.subspan(i * n, n));
@@ -187,12 +190,14 @@ void visit_columns(Context& context, const ModeGrid& grid, Complex<Real>* modes,
   }
 }
 
-template void read_particles(Context&, const Species<float>&, const Mesh<float>*, const Shell*, const ParticleSink&);
+template void read_particles(Context&, const Species<float>&, const Mesh<float>*, const ShellRegion*,
+                             const ParticleSink&);
 template double largest_momentum(Context&, const Species<float>&);
 template void sample_field(Context&, const formulae::FieldProbe<float>&, std::span<const Triple>, std::span<double>,
                            Index);
 template void visit_columns(Context&, const ModeGrid&, Complex<float>*, const ColumnVisitor<float>&);
-template void read_particles(Context&, const Species<double>&, const Mesh<double>*, const Shell*, const ParticleSink&);
+template void read_particles(Context&, const Species<double>&, const Mesh<double>*, const ShellRegion*,
+                             const ParticleSink&);
 template double largest_momentum(Context&, const Species<double>&);
 template void sample_field(Context&, const formulae::FieldProbe<double>&, std::span<const Triple>, std::span<double>,
                            Index);

@@ -11,7 +11,7 @@ Index reader_bytes(Index particles);
 
 /// In their stored order. `phi` may be null, and so may `shell`, which then means all.
 template <class Real>
-void read_particles(Context& context, const Species<Real>& species, const Mesh<Real>* phi, const Shell* shell,
+void read_particles(Context& context, const Species<Real>& species, const Mesh<Real>* phi, const ShellRegion* shell,
                     const ParticleSink& sink);
 
 /// Of this rank.

@@ -23,25 +23,25 @@ Index segment_count(const Context& context) {
   return context.layout.ny * context.layout.nz * parallel::divide_up(context.layout.n, segment_cells);
 }
 
-/// Only where ranks trade particles does their number change.
+/// Only where ranks exchange particles does their number change.
 Index with_spare_room(const Context& context, Index particles) {
   return context.domain.all->size() == 1 ? particles : particles + particles / 16;
 }
 
-/// Counts the leavers by rank. Given a buffer, it starts from each rank's place in it, and copies them there.
+/// Counts the leavers by rank. Given a buffer, it starts from each rank's offset in it, and copies them there.
 template <class Real>
 struct BinLeavers {
   ParticleView<Real> particles;
-  parallel::Decomposition cut;
+  parallel::Decomposition decomposition;
   unsigned* by_rank;
   StoredParticle<Real>* buffer;
 
   __device__ void operator()(Index i) const {
-    const Index y = Coordinate<Real>::cell(particles.x[i][1], cut.n);
-    const Index z = Coordinate<Real>::cell(particles.x[i][2], cut.n);
-    if (cut.y.contains(y) && cut.z.contains(z)) return;
-    const unsigned place = atomicAdd(&by_rank[cut.owner(y, z)], 1U);
-    if (buffer != nullptr) buffer[place] = particles.get(i);
+    const Index y = Coordinate<Real>::cell(particles.x[i][1], decomposition.n);
+    const Index z = Coordinate<Real>::cell(particles.x[i][2], decomposition.n);
+    if (decomposition.y.contains(y) && decomposition.z.contains(z)) return;
+    const unsigned index = atomicAdd(&by_rank[decomposition.owner(y, z)], 1U);
+    if (buffer != nullptr) buffer[index] = particles.get(i);
   }
 };
 
@@ -53,21 +53,21 @@ struct Append {
   __device__ void operator()(Index i) const { particles.set(first + i, arrivals[i]); }
 };
 
-/// The key is the number of the cell in the rod, with x running fastest. Leavers sort after all cells.
+/// The key is the number of the cell in the subdomain, with x running fastest. Leavers sort after all cells.
 template <class Real>
 struct MakeKeys {
   const Position<Real>* x;
-  parallel::Decomposition cut;
+  parallel::Decomposition decomposition;
   Key* keys;
   Key* order;
 
   __device__ void operator()(Index i) const {
-    const Index y = Coordinate<Real>::cell(x[i][1], cut.n);
-    const Index z = Coordinate<Real>::cell(x[i][2], cut.n);
-    const Index row = (z - cut.z.begin) * cut.y.size() + y - cut.y.begin;
-    const bool stays = cut.y.contains(y) && cut.z.contains(z);
-    keys[i] = static_cast<Key>(stays ? row * cut.n + Coordinate<Real>::cell(x[i][0], cut.n)
-                                     : cut.z.size() * cut.y.size() * cut.n);
+    const Index y = Coordinate<Real>::cell(x[i][1], decomposition.n);
+    const Index z = Coordinate<Real>::cell(x[i][2], decomposition.n);
+    const Index row = (z - decomposition.z.begin) * decomposition.y.size() + y - decomposition.y.begin;
+    const bool stays = decomposition.y.contains(y) && decomposition.z.contains(z);
+    keys[i] = static_cast<Key>(stays ? row * decomposition.n + Coordinate<Real>::cell(x[i][0], decomposition.n)
+                                     : decomposition.z.size() * decomposition.y.size() * decomposition.n);
     order[i] = static_cast<Key>(i);
   }
 };
@@ -87,7 +87,7 @@ struct FindSegments {
   std::uint32_t* starts;
 
   __device__ void operator()(Index segment) const {
-    const Place at(segment, 1, parallel::divide_up(n, segment_cells));
+    const ItemIndices at(segment, 1, parallel::divide_up(n, segment_cells));
     const Index first_cell = at.outer * n + at.inner * segment_cells;
     Index low = 0;
     for (Index high = count; low < high;) {
@@ -123,7 +123,8 @@ Index sort_bytes(const Context& context, Index count) {
 /// Keys and order, each twice, and a copy of the widest array.
 template <class Real>
 Index array_bytes(Index count) {
-  return 4 * Carving::padded(count * Index{sizeof(Key)}) + Carving::padded(count * Index{sizeof(Position<Real>)});
+  return 4 * BumpAllocator::padded(count * Index{sizeof(Key)}) +
+         BumpAllocator::padded(count * Index{sizeof(Position<Real>)});
 }
 
 /// One array at a time, so that the old and the new never both exist in full.
@@ -143,18 +144,19 @@ Species<Real>::Species(Context& context, double particle_mass, const ParticleSou
       starts_(segment_count(context) + 1),
       by_rank_(context.domain.all->size()),
       host_by_rank_(by_rank_.size()) {
-  const parallel::Decomposition& cut = context.domain.cut;
+  const parallel::Decomposition& decomposition = context.domain.decomposition;
   // The source's position decides which rank takes a particle. If rounding carries it over the edge, it migrates.
   const auto for_own_particles = [&](const auto& act) {
-    source({cut.y.begin, cut.y.end, cut.z.begin, cut.z.end}, [&](std::span<const Particle> particles) {
-      for (const Particle& particle : particles) {
-        const Stored stored = formulae::encode<Real>(particle);
-        if (cut.y.contains(Coordinate<double>::cell(particle.x[1], cut.n)) &&
-            cut.z.contains(Coordinate<double>::cell(particle.x[2], cut.n))) {
-          act(stored);
-        }
-      }
-    });
+    source({decomposition.y.begin, decomposition.y.end, decomposition.z.begin, decomposition.z.end},
+           [&](std::span<const Particle> particles) {
+             for (const Particle& particle : particles) {
+               const Stored stored = formulae::encode<Real>(particle);
+               if (decomposition.y.contains(Coordinate<double>::cell(particle.x[1], decomposition.n)) &&
+                   decomposition.z.contains(Coordinate<double>::cell(particle.x[2], decomposition.n))) {
+                 act(stored);
+               }
+             }
+           });
   };
   for_own_particles([&](const Stored& /*particle*/) { ++count_; });
   reserve(count_);
@@ -188,7 +190,7 @@ void Species<Real>::recount() {
   if (id_.size() > with_spare_room(context_, size_)) resize(with_spare_room(context_, size_));
   count_ = size_;
   context_.domain.all->sum(std::span(&count_, 1));
-  settle();
+  migrate();
 }
 
 template <class Real>
@@ -226,17 +228,17 @@ void Species<Real>::append(const Stored* on_device, Index count) {
 }
 
 template <class Real>
-void Species<Real>::settle() {
-  sort(context_.domain.all->size() > 1 ? migrate() : 0);
+void Species<Real>::migrate() {
+  sort(context_.domain.all->size() > 1 ? exchange_leavers() : 0);
   context_.stream.wait();  // so that the stage's time is the sort's own
 }
 
 template <class Real>
-Index Species<Real>::migrate() {
-  const parallel::Communicator& ranks = *context_.domain.all;
+Index Species<Real>::exchange_leavers() {
+  const parallel::MpiCommunicator& ranks = *context_.domain.all;
   const Stream& stream = context_.stream;
   stream.zero(by_rank_.data(), ranks.size());
-  for_each(context_, size_, BinLeavers<Real>{view(), context_.domain.cut, by_rank_.data(), nullptr});
+  for_each(context_, size_, BinLeavers<Real>{view(), context_.domain.decomposition, by_rank_.data(), nullptr});
   stream.download(host_by_rank_.data(), by_rank_.data(), ranks.size());
   stream.wait();
 
@@ -255,7 +257,7 @@ Index Species<Real>::migrate() {
     receives.emplace_back(peer, outgoing + std::exchange(received, received + arriving[peer]), arriving[peer]);
   }
   stream.upload(by_rank_.data(), host_by_rank_.data(), ranks.size());
-  for_each(context_, size_, BinLeavers<Real>{view(), context_.domain.cut, by_rank_.data(), outgoing});
+  for_each(context_, size_, BinLeavers<Real>{view(), context_.domain.decomposition, by_rank_.data(), outgoing});
   context_.messenger.start(ranks, sends, receives);
   context_.messenger.finish();
   append(outgoing + leavers, arrivals);
@@ -266,13 +268,13 @@ template <class Real>
 void Species<Real>::sort(Index leavers) {
   // Sized for the capacity, so that it does not grow at every step.
   const Index temporary_bytes = std::max(sort_bytes(context_, size_), sort_bytes(context_, id_.size()));
-  Carving room(context_.scratch.at_least(array_bytes<Real>(id_.size()) + temporary_bytes));
+  BumpAllocator room(context_.scratch.at_least(array_bytes<Real>(id_.size()) + temporary_bytes));
   const auto key_array = [&] { return room.take<Key>(size_ * Index{sizeof(Key)}); };
   cub::DoubleBuffer<Key> keys{key_array(), key_array()};
   cub::DoubleBuffer<Key> order{key_array(), key_array()};
   auto* copy = room.take<std::byte>(size_ * Index{sizeof(Position<Real>)});
 
-  for_each(context_, size_, MakeKeys<Real>{x_.data(), context_.domain.cut, keys.Current(), order.Current()});
+  for_each(context_, size_, MakeKeys<Real>{x_.data(), context_.domain.decomposition, keys.Current(), order.Current()});
   auto bytes = static_cast<std::size_t>(temporary_bytes);
   if (size_ > 0) sort_pairs(context_, room.take<std::byte>(temporary_bytes), bytes, keys, order, size_);
   size_ -= leavers;

@@ -48,8 +48,8 @@ class Species {
   [[nodiscard]] const std::uint32_t* segment_starts() const { return starts_.data(); }
 
   /// After a push: sends leavers to their ranks, and sorts. Collective.
-  void settle();
-  /// Adds particles that lie in this rank's rod, from host memory. Once all have come, recount() is due.
+  void migrate();
+  /// Adds particles that lie in this rank's subdomain, from host memory. Once all have come, recount() is due.
   void append(std::span<const formulae::StoredParticle<Real>> particles);
   /// Collective.
   void recount();
@@ -62,7 +62,7 @@ class Species {
   void resize(Index capacity);
   void append(const Stored* on_device, Index count);
   /// Appends the arrivals. The leavers stay until the sort drops them; returns their number.
-  Index migrate();
+  Index exchange_leavers();
   void sort(Index leavers);
 
   Context& context_;

@@ -42,11 +42,11 @@ struct BinModes {
   }
 
   __device__ void add(Index item, double* sums) const {
-    const Place at(item, grid.middle, grid.inner);
-    const formulae::Three<Index> place = grid.place(at.outer, at.middle, at.inner);
-    const AxisFactors x = factors[place[0]];
-    const AxisFactors y = factors[place[1]];
-    const AxisFactors z = factors[place[2]];
+    const ItemIndices at(item, grid.middle, grid.inner);
+    const formulae::Three<Index> index = grid.index(at.outer, at.middle, at.inner);
+    const AxisFactors x = factors[index[0]];
+    const AxisFactors y = factors[index[1]];
+    const AxisFactors z = factors[index[2]];
     const double k_squared = x.k_squared + y.k_squared + z.k_squared;
     const auto bin = static_cast<Index>(static_cast<double>(bin_count) * std::sqrt(k_squared / k_max_squared));
     if (k_squared == 0 || !pass.contains(bin)) return;
@@ -57,7 +57,7 @@ struct BinModes {
     const double k = std::sqrt(k_squared);
     const double value =
         k * k_squared * x.window * y.window * z.window * modulus_squared / (2 * std::numbers::pi * std::numbers::pi);
-    const double times = place[0] == 0 || 2 * place[0] == n ? 1 : 2;
+    const double times = index[0] == 0 || 2 * index[0] == n ? 1 : 2;
     const std::array<double, sums_per_bin> terms{1, k, k_squared, value, value * value};
     LAPSE_UNROLL
     for (int i = 0; i < sums_per_bin; ++i) atomicAdd(&sums[(bin - pass.begin) * sums_per_bin + i], times * terms[i]);

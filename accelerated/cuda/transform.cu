@@ -11,7 +11,7 @@ namespace {
 using parallel::divide_up;
 using parallel::Range;
 
-/// Between a mesh and rows of 2 (n/2 + 1) reals with no halo.
+/// Between a mesh and rows of 2 (n/2 + 1) reals with no ghost cells.
 template <class Real>
 struct CopyRows {
   Real* nodes;
@@ -21,7 +21,7 @@ struct CopyRows {
   Real scale;
 
   __device__ void operator()(Index item) const {
-    const Place at(item, layout.ny, 2 * (layout.n / 2 + 1));
+    const ItemIndices at(item, layout.ny, 2 * (layout.n / 2 + 1));
     Real& node = nodes[layout.offset(at.middle, at.outer) + at.inner];
     if (packing) {
       packed[item] = at.inner < layout.n ? scale * node : 0;
@@ -55,7 +55,7 @@ struct TransposeMatrix {
     T* tile = reinterpret_cast<T*>(shared_bytes);
     const int fast = thread_in_block() % side;
     for (Index number = blockIdx.x; number < tiles(); number += gridDim.x) {
-      const Place at(number, 1, divide_up(columns, side));
+      const ItemIndices at(number, 1, divide_up(columns, side));
       const Index row = at.outer * side;
       const Index column = at.inner * side;
       for (int slow = thread_in_block() / side; slow < side; slow += block_threads / side) {
@@ -85,12 +85,12 @@ struct CopyPieces {
   T* lines;
   T* pieces;
   Index line_count;
-  parallel::Partition cut;
+  parallel::Partition decomposition;
   bool joining;
 
   __device__ void operator()(Index item) const {
-    const Place at(item, 1, cut.length);
-    const Range part = cut.range(cut.owner(at.inner));
+    const ItemIndices at(item, 1, decomposition.length);
+    const Range part = decomposition.range(decomposition.owner(at.inner));
     T& in_piece = pieces[part.begin * line_count + at.outer * part.size() + at.inner - part.begin];
     if (joining) {
       lines[item] = in_piece;
@@ -105,47 +105,53 @@ Index slots_for(Index components) { return components == 3 ? 4 : components; }
 
 }  // namespace
 
-ModeGrid::ModeGrid(const parallel::Decomposition& cut)
-    : transposed(cut.cut_y.parts * cut.cut_z.parts > 1),
-      outer(cut.z.size()),
-      middle(transposed ? cut.kx.size() : cut.n),
-      inner(transposed ? cut.n : cut.kx.size()),
-      kx_begin(cut.kx.begin),
-      ky_begin(cut.z.begin) {}
+ModeGrid::ModeGrid(const parallel::Decomposition& decomposition)
+    : transposed(decomposition.partition_y.parts * decomposition.partition_z.parts > 1),
+      outer(decomposition.z.size()),
+      middle(transposed ? decomposition.kx.size() : decomposition.n),
+      inner(transposed ? decomposition.n : decomposition.kx.size()),
+      kx_begin(decomposition.kx.begin),
+      ky_begin(decomposition.z.begin) {}
 
 template <class Real>
-Transform<Real>::Lane::Lane(const parallel::Decomposition& cut, bool alone, const Stream& lane_stream)
+Transform<Real>::Lane::Lane(const parallel::Decomposition& decomposition, bool alone, const Stream& lane_stream)
     : stream(lane_stream),
       messenger(stream),
-      to_modes(FftKind::real_to_complex, alone ? 3 : 1, cut.n, alone ? 1 : cut.z.size() * cut.y.size(), stream),
-      to_nodes(FftKind::complex_to_real, alone ? 3 : 1, cut.n, alone ? 1 : cut.z.size() * cut.y.size(), stream),
-      along_y_or_z(FftKind::complex_to_complex, 1, cut.n, alone ? 0 : cut.z.size() * cut.kx.size(), stream),
-      work_bytes(std::max({to_modes.work_bytes(), to_nodes.work_bytes(), along_y_or_z.work_bytes(), Index{1}})) {}
+      real_to_complex(FftKind::real_to_complex, alone ? 3 : 1, decomposition.n,
+                      alone ? 1 : decomposition.z.size() * decomposition.y.size(), stream),
+      complex_to_real(FftKind::complex_to_real, alone ? 3 : 1, decomposition.n,
+                      alone ? 1 : decomposition.z.size() * decomposition.y.size(), stream),
+      along_y_or_z(FftKind::complex_to_complex, 1, decomposition.n,
+                   alone ? 0 : decomposition.z.size() * decomposition.kx.size(), stream),
+      work_bytes(
+          std::max({real_to_complex.work_bytes(), complex_to_real.work_bytes(), along_y_or_z.work_bytes(), Index{1}})) {
+}
 
 template <class Real>
 Transform<Real>::Transform(Context& context)
     : context_(context),
-      grid_(context.domain.cut),
+      grid_(context.domain.decomposition),
       slot_bytes_(std::max(grid_.size(), context.layout.nz * context.layout.ny * (context.layout.n / 2 + 1)) *
                   Index{sizeof(Complex)}),
-      x_for_y_{*context.domain.along_y, context.domain.cut.cut_kx, context.domain.cut.cut_y, context.layout.nz},
-      y_for_z_{*context.domain.along_z, context.domain.cut.cut_z, context.domain.cut.cut_z,
-               context.domain.cut.kx.size()} {
-  lanes_.emplace_back(context.domain.cut, !grid_.transposed, context.stream);
-  if (grid_.transposed) lanes_.emplace_back(context.domain.cut, !grid_.transposed, second_stream_);
+      x_for_y_{*context.domain.along_y, context.domain.decomposition.partition_kx,
+               context.domain.decomposition.partition_y, context.layout.nz},
+      y_for_z_{*context.domain.along_z, context.domain.decomposition.partition_z,
+               context.domain.decomposition.partition_z, context.domain.decomposition.kx.size()} {
+  lanes_.emplace_back(context.domain.decomposition, !grid_.transposed, context.stream);
+  if (grid_.transposed) lanes_.emplace_back(context.domain.decomposition, !grid_.transposed, second_stream_);
 }
 
 template <class Real>
 Index Transform<Real>::scratch_bytes(Index components) const {
   if (is_seen_by_mpi()) components = formulae::most_components;
   const Index lanes = std::min(components, std::ssize(lanes_));
-  return (slots_for(components) + lanes) * Carving::padded(slot_bytes_) +
-         (needs_work_area() ? lanes * Carving::padded(lanes_[0].work_bytes) : 0);
+  return (slots_for(components) + lanes) * BumpAllocator::padded(slot_bytes_) +
+         (needs_work_area() ? lanes * BumpAllocator::padded(lanes_[0].work_bytes) : 0);
 }
 
 template <class Real>
 void Transform<Real>::reserve(Index components) {
-  Carving room(context_.scratch.at_least(scratch_bytes(components)));
+  BumpAllocator room(context_.scratch.at_least(scratch_bytes(components)));
   slots_ = {};
   for (Index i = 0; i < slots_for(components); ++i) slots_[i] = room.take<Complex>(slot_bytes_);
   for (Index i = 0; i < std::min(components, std::ssize(lanes_)); ++i) {
@@ -162,7 +168,7 @@ void Transform<Real>::forward(const MeshList<Real>& meshes) {
   second_stream_.follow(context_.stream);
   for (const int i : numbers) {
     copy_rows(context_, lane_of(i).stream, *meshes[i], slots_[i], true);
-    lane_of(i).to_modes.run(slots_[i], lane_of(i).work_area());
+    lane_of(i).real_to_complex.run(slots_[i], lane_of(i).work_area());
   }
   const auto next_axis = [&](Lane& lane, Index i) { lane.along_y_or_z.run(slots_[i], lane.work_area(), true); };
   if (grid_.transposed) {
@@ -175,15 +181,16 @@ void Transform<Real>::forward(const MeshList<Real>& meshes) {
 template <class Real>
 void Transform<Real>::backward(std::span<const int> slots, const MeshList<Real>& meshes) {
   const auto next_axis = [&](Lane& lane, Index i) { lane.along_y_or_z.run(slots_[slots[i]], lane.work_area(), false); };
-  const auto to_nodes = [&](Lane& lane, Index i) {
-    lane.to_nodes.run(slots_[slots[i]], lane.work_area());
+  const auto complex_to_real = [&](Lane& lane, Index i) {
+    lane.complex_to_real.run(slots_[slots[i]], lane.work_area());
     copy_rows(context_, lane.stream, *meshes[i], slots_[slots[i]], false);
   };
   second_stream_.follow(context_.stream);
-  for (Index i = 0; i < std::ssize(slots); ++i) grid_.transposed ? next_axis(lane_of(i), i) : to_nodes(lane_of(i), i);
+  for (Index i = 0; i < std::ssize(slots); ++i)
+    grid_.transposed ? next_axis(lane_of(i), i) : complex_to_real(lane_of(i), i);
   if (grid_.transposed) {
     pipeline(y_for_z_, slots, false, next_axis);
-    pipeline(x_for_y_, slots, false, to_nodes);
+    pipeline(x_for_y_, slots, false, complex_to_real);
   }
   context_.stream.follow(second_stream_);
 }
@@ -242,12 +249,12 @@ template <class Real>
 void Transform<Real>::load(const Modes& modes) {
   reserve(1);
   const Index n = context_.layout.n;
-  const Index own_kx = context_.domain.cut.kx.size();
+  const Index own_kx = context_.domain.decomposition.kx.size();
   const PinnedArray<Complex> sheet(own_kx * n);
   std::vector rows(parallel::thread_count(), std::vector<std::complex<double>>(own_kx));
   for (Index outer = 0; outer < grid_.outer && own_kx > 0; ++outer) {
-    parallel::share_evenly(n, [&](Index line, int thread) {
-      const auto k = grid_.transposed ? grid_.place(outer, 0, line) : grid_.place(outer, line, 0);
+    parallel::parallel_for_static(n, [&](Index line, int thread) {
+      const auto k = grid_.transposed ? grid_.index(outer, 0, line) : grid_.index(outer, line, 0);
       modes(k[0], wave_number(k[1], n), wave_number(k[2], n), rows[thread]);
       for (Index kx = 0; kx < own_kx; ++kx) {
         const std::complex<Real> value(rows[thread][kx]);

@@ -16,10 +16,10 @@ namespace lapse::cuda {
 
 /// The modes of this rank, as an array [outer][middle][inner]: [kz][ky][kx] on one rank, and [ky][kx][kz] on several.
 struct ModeGrid {
-  explicit ModeGrid(const parallel::Decomposition& cut);
+  explicit ModeGrid(const parallel::Decomposition& decomposition);
   [[nodiscard]] constexpr Index size() const { return outer * middle * inner; }
-  /// The places kx, ky and kz in the transforms.
-  [[nodiscard]] constexpr formulae::Three<Index> place(Index o, Index m, Index i) const {
+  /// The indices kx, ky and kz in the transforms.
+  [[nodiscard]] constexpr formulae::Three<Index> index(Index o, Index m, Index i) const {
     return transposed ? formulae::Three<Index>{kx_begin + m, ky_begin + o, i} : formulae::Three<Index>{i, m, o};
   }
 
@@ -51,10 +51,10 @@ class Transform {
  private:
   /// A stream with its own plans and buffers.
   struct Lane {
-    Lane(const parallel::Decomposition& cut, bool alone, const Stream& lane_stream);
+    Lane(const parallel::Decomposition& decomposition, bool alone, const Stream& lane_stream);
     const Stream& stream;
     Messenger messenger;
-    FftPlan<Real> to_modes, to_nodes;
+    FftPlan<Real> real_to_complex, complex_to_real;
     FftPlan<Real> along_y_or_z;  ///< with no work on one rank
     Index work_bytes;
     std::byte* own_work_area = nullptr;  ///< only where the spare slot is too small
@@ -69,7 +69,7 @@ class Transform {
   /// [part of split][rows][joined]. Messages join the matrix [split][rows][part of joined] with the pieces
   /// [peer][part of split][rows][the peer's part of joined].
   struct Transposition {
-    const parallel::Communicator& ranks;
+    const parallel::MpiCommunicator& ranks;
     parallel::Partition split, joined;
     Index rows;
   };
@@ -81,10 +81,10 @@ class Transform {
   void reserve(Index components);
   void start(const Transposition& step, Lane& lane, Complex* data, bool forward);
   void finish(const Transposition& step, Lane& lane, Complex*& data, bool forward);
-  /// Transposes each slot and then calls `next(lane, place in the list)`.
+  /// Transposes each slot and then calls `next(lane, index in the list)`.
   void pipeline(const Transposition& step, std::span<const int> slots, bool forward,
                 const std::function<void(Lane&, Index)>& next);
-  Lane& lane_of(Index place) { return lanes_[place % std::ssize(lanes_)]; }
+  Lane& lane_of(Index index) { return lanes_[index % std::ssize(lanes_)]; }
 
   Context& context_;
   ModeGrid grid_;

@@ -92,7 +92,7 @@ enum Stagger : unsigned {
 enum class Family {
   stencil,     ///< at each node
   projection,  ///< at each Fourier mode
-  modal,       ///< at each Fourier mode, with its place and with arrays that are kept in Fourier space
+  modal,       ///< at each Fourier mode, with its wave numbers and with arrays that are kept in Fourier space
   deposit,     ///< from particles to nodes
   push,        ///< from nodes to particles
 };

@@ -175,7 +175,7 @@ struct SpreadDeposit {
   }
 };
 
-/// T_ij, as xx, xy, xz, yy, yz and zz; or as a Shear, if there is no mesh for zz.
+/// T_ij, as xx, xy, xz, yy, yz and zz; or as a TraceFreeTensor, if there is no mesh for zz.
 template <class Real>
 struct StressDeposit {
   static constexpr Family family = Family::deposit;
@@ -231,8 +231,8 @@ struct SourceDeposit {
   }
 
   [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at, const auto& s) const {
-    const auto curved = at(phi) * (s(f1) + at(phi) * s(f2));
-    at.add(rho, s(f0) + curved);
+    const auto phi_terms = at(phi) * (s(f1) + at(phi) * s(f2));
+    at.add(rho, s(f0) + phi_terms);
 
     // Each stress component enters the differences on both sides of its site.
     const auto zz = -s(xx) - s(yy);
@@ -246,7 +246,7 @@ struct SourceDeposit {
     at.add(vz, s(xz) - s(xz, -1) - zz + s(yz));
     at.add(vz, zz, -ez);
     at.add(vz, -s(yz), ey);
-    return curved;
+    return phi_terms;
   }
 };
 

@@ -14,7 +14,7 @@ template <class Real>
 struct ModeSite {
   Three<Index> waves;  ///< signed
   Wave<Real> k;
-  Index stored;  ///< its place in an array of modes
+  Index stored;  ///< its index in an array of modes
 };
 
 /// Adds the phases times a function of |n|^2, and of |n_i| for each axis.
@@ -86,7 +86,7 @@ struct Interlace {
 /// The modes of u = a h, of u', and of the force f = 2 a TT(S) at the same time.
 template <class Real>
 struct WaveArrays {
-  Shear<Complex<Real>*> u, rate, force;
+  TraceFreeTensor<Complex<Real>*> u, rate, force;
 };
 
 /// Advances u'' + (k^2 - a''/a) u = f over a step, exactly for an f that is linear in time, so that modes which turn

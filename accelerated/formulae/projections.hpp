@@ -64,7 +64,7 @@ struct TensorModes {
   static constexpr int outputs = 5;
 
   template <class V>
-  LAPSE_HOST_DEVICE std::array<Complex<V>, 5> operator()(const Wave<V>& k, const Shear<Complex<V>>& s) const {
+  LAPSE_HOST_DEVICE std::array<Complex<V>, 5> operator()(const Wave<V>& k, const TraceFreeTensor<Complex<V>>& s) const {
     const auto& [xx, xy, xz, yy, yz] = s;
     const V one = V{} + 1;
     const V inverse = one / k_squared(k);

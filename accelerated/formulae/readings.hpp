@@ -33,7 +33,7 @@ LAPSE_HOST_DEVICE LocalPotential potential_at(const Position<Real>& x, Index n, 
 }
 
 /// With the margin that Backend::read_shell promises.
-LAPSE_HOST_DEVICE bool lies_in(const Shell& shell, const Triple& x) {
+LAPSE_HOST_DEVICE bool lies_in(const ShellRegion& shell, const Triple& x) {
   constexpr double margin = 1e-9;
   const Triple r{x[0] - shell.centre[0], x[1] - shell.centre[1], x[2] - shell.centre[2]};
   const double reach = shell.outer + margin;
@@ -44,7 +44,7 @@ LAPSE_HOST_DEVICE bool lies_in(const Shell& shell, const Triple& x) {
 
 constexpr int most_components = 6;
 
-/// Interpolates the components of a field to a point of a rank's rod.
+/// Interpolates the components of a field to a point of a rank's subdomain.
 template <class Real>
 struct FieldProbe {
   std::array<const Real*, most_components> meshes{};

@@ -79,14 +79,14 @@ struct Velocity {
   const Real* rho;
   const Real* phi;
   const Real* chi;
-  Real curved;  ///< 1 in GR, and 0 in Newton mode
+  Real relativistic;  ///< 1 in GR, and 0 in Newton mode
   Real a;
   Real growth;
 
   LAPSE_HOST_DEVICE auto operator()(const auto& at) const {
     const auto density = at(rho);
     const auto empty = density < static_cast<Real>(1e-30);
-    const auto moving = at(flow) * (1 + curved * (6 * at(phi) - at(chi))) / (a * (empty ? 1 + density : density));
+    const auto moving = at(flow) * (1 + relativistic * (6 * at(phi) - at(chi))) / (a * (empty ? 1 + density : density));
     at.set(v, empty ? growth * at(v) : moving);
     return decltype(moving){};
   }
@@ -102,15 +102,15 @@ struct PhiSource {
   const Real* chi;
   Real coupling;  ///< 4 pi G / a
   Real mean_density;
-  Real curvature;  ///< 3 H^2
-  Real friction;   ///< 3 H / dtau_old
+  Real three_hubble_squared;  ///< 3 H^2
+  Real friction;              ///< 3 H / dtau_old
   Real n_squared;
 
   LAPSE_HOST_DEVICE auto operator()(const auto& at) const {
     const auto p = at(phi);
     const auto matter = coupling * (at(rho) - mean_density);
     const auto small = matter * 2 * p * (p - 1) + n_squared / 8 * square(central_differences(at, phi)) +
-                       curvature * (p - at(chi) - 3 * p * p);
+                       three_hubble_squared * (p - at(chi) - 3 * p * p);
     at.set(rho, matter + small - friction * p);
     return small;
   }
@@ -144,13 +144,13 @@ struct PhiStressDivergence {
 
 /// A symmetric tensor of which only the trace-free part matters, as xx - zz, xy, xz, yy - zz and yz.
 template <class T>
-using Shear = std::array<T, 5>;
+using TraceFreeTensor = std::array<T, 5>;
 
 /// Adds 2 d_i phi d_j phi to a stress.
 template <class Real>
 struct PhiStress {
   static constexpr Family family = Family::stencil;
-  Shear<Real*> stress;
+  TraceFreeTensor<Real*> stress;
   const Real* phi;
   Real n_squared;
 

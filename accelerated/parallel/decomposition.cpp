@@ -23,36 +23,36 @@ Decomposition::Decomposition(Index side, RankGrid grid, int ranks, int rank) : n
   if (grid.y < 1 || Index{grid.y} * grid.z != ranks) {
     throw InputError(fmt::format("a grid of {} x {} ranks does not fit the {} that run", grid.z, grid.y, ranks));
   }
-  cut_y = {n, grid.y};
-  cut_z = {n, grid.z};
-  cut_kx = {n / 2 + 1, grid.y};
-  place_y = rank / grid.z;
-  place_z = rank % grid.z;
-  y = cut_y.range(place_y);
-  z = cut_z.range(place_z);
-  kx = cut_kx.range(place_y);
+  partition_y = {n, grid.y};
+  partition_z = {n, grid.z};
+  partition_kx = {n / 2 + 1, grid.y};
+  coord_y = rank / grid.z;
+  coord_z = rank % grid.z;
+  y = partition_y.range(coord_y);
+  z = partition_z.range(coord_z);
+  kx = partition_kx.range(coord_y);
 }
 
 std::string Decomposition::description() const {
-  const int ranks = cut_z.parts * cut_y.parts;
-  return ranks == 1 ? "1 rank" : fmt::format("{} ranks ({} x {})", ranks, cut_z.parts, cut_y.parts);
+  const int ranks = partition_z.parts * partition_y.parts;
+  return ranks == 1 ? "1 rank" : fmt::format("{} ranks ({} x {})", ranks, partition_z.parts, partition_y.parts);
 }
 
-std::vector<HaloLink> halo_links(const Partition& cut, int part) {
-  std::map<int, HaloLink> by_peer;
-  for (int holder = 0; holder < cut.parts; ++holder) {
-    const Range held = cut.range(holder);
+std::vector<GhostLink> ghost_links(const Partition& decomposition, int part) {
+  std::map<int, GhostLink> by_peer;
+  for (int holder = 0; holder < decomposition.parts; ++holder) {
+    const Range held = decomposition.range(holder);
     if (held.size() == 0) continue;
-    for (const Range side : {Range{-halo_below, 0}, Range{held.size(), held.size() + halo_above}}) {
+    for (const Range side : {Range{-ghosts_below, 0}, Range{held.size(), held.size() + ghosts_above}}) {
       for (Index ghost = side.begin; ghost < side.end; ++ghost) {
-        const Index global = (held.begin + ghost + cut.length) % cut.length;
-        const int owner = cut.owner(global);
+        const Index global = (held.begin + ghost + decomposition.length) % decomposition.length;
+        const int owner = decomposition.owner(global);
         if (holder == part) by_peer[owner].ghosts.push_back(ghost);
-        if (owner == part) by_peer[holder].owned.push_back(global - cut.range(part).begin);
+        if (owner == part) by_peer[holder].owned.push_back(global - decomposition.range(part).begin);
       }
     }
   }
-  std::vector<HaloLink> links;
+  std::vector<GhostLink> links;
   for (auto& [peer, link] : by_peer) {
     link.peer = peer;
     links.push_back(std::move(link));

@@ -1,10 +1,10 @@
-// How the box is cut into rods. Arithmetic only, with no communication.
+// How the box is cut into subdomains. Arithmetic only, with no communication.
 #pragma once
 
 #include <string>
 #include <vector>
 
-#include "accelerated/parallel/world.hpp"
+#include "accelerated/parallel/mpi_session.hpp"
 #include "common/core/types.hpp"
 
 namespace lapse::parallel {
@@ -27,7 +27,7 @@ struct Partition {
   [[nodiscard]] constexpr int owner(Index i) const { return static_cast<int>(((i + 1) * parts - 1) / length); }
 };
 
-/// Slabs along z while each has at least 16 planes, which saves a transposition; else rods as square as may be.
+/// Slabs along z while each has at least 16 planes, which saves a transposition; else subdomains as square as may be.
 RankGrid choose_grid(Index n, int ranks);
 
 /// One rank's view of the cut. Ranks are numbered with z running fastest.
@@ -38,28 +38,28 @@ struct Decomposition {
   /// "1 rank" or "6 ranks (3 x 2)"
   [[nodiscard]] std::string description() const;
   [[nodiscard]] constexpr int owner(Index cell_y, Index cell_z) const {
-    return cut_y.owner(cell_y) * cut_z.parts + cut_z.owner(cell_z);
+    return partition_y.owner(cell_y) * partition_z.parts + partition_z.owner(cell_z);
   }
 
   Index n;
-  Partition cut_y, cut_z;
-  Partition cut_kx;  ///< of the n/2 + 1 wave numbers along x, among the ranks that share planes
-  int place_y = 0, place_z = 0;
+  Partition partition_y, partition_z;
+  Partition partition_kx;  ///< of the n/2 + 1 wave numbers along x, among the ranks that share planes
+  int coord_y = 0, coord_z = 0;
   Range y, z, kx;  ///< this rank's shares
 };
 
 /// A particle's cell has nodes 0 and 1, and centred differences there reach from -1 to 2.
-constexpr Index halo_below = 1;
-constexpr Index halo_above = 2;
+constexpr Index ghosts_below = 1;
+constexpr Index ghosts_above = 2;
 
 /// What two parts of a periodic axis hold of each other, as local indices. One's `ghosts` match the other's `owned`.
-struct HaloLink {
+struct GhostLink {
   int peer = 0;  ///< may be the part itself
   std::vector<Index> ghosts;
   std::vector<Index> owned;
 };
 
-/// A halo may reach past a thin neighbour, or all the way round. An empty part has none.
-std::vector<HaloLink> halo_links(const Partition& cut, int part);
+/// Ghost layers may reach past a thin neighbour, or all the way round. An empty part has none.
+std::vector<GhostLink> ghost_links(const Partition& decomposition, int part);
 
 }  // namespace lapse::parallel

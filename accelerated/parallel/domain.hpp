@@ -1,10 +1,10 @@
-// A rank's rod, and the groups of ranks that it talks to.
+// A rank's subdomain, and the groups of ranks that it talks to.
 #pragma once
 
 #include <memory>
 
-#include "accelerated/parallel/communicator.hpp"
 #include "accelerated/parallel/decomposition.hpp"
+#include "accelerated/parallel/mpi_communicator.hpp"
 
 namespace lapse::parallel {
 
@@ -12,9 +12,9 @@ struct Domain {
   /// Collective.
   Domain(Index n, RankGrid grid)
       : all(all_ranks()),
-        cut(n, grid, all->size(), all->rank()),
-        along_y(all->split(cut.place_z)),
-        along_z(all->split(cut.place_y)) {}
+        decomposition(n, grid, all->size(), all->rank()),
+        along_y(all->split(decomposition.coord_z)),
+        along_z(all->split(decomposition.coord_y)) {}
 
   /// The sum of `value` over all ranks.
   [[nodiscard]] double total(double value) const {
@@ -22,10 +22,10 @@ struct Domain {
     return value;
   }
 
-  std::unique_ptr<Communicator> all;
-  Decomposition cut;
-  std::unique_ptr<Communicator> along_y;  ///< the ranks with this one's planes, numbered by place_y
-  std::unique_ptr<Communicator> along_z;  ///< the ranks with this one's rows, numbered by place_z
+  std::unique_ptr<MpiCommunicator> all;
+  Decomposition decomposition;
+  std::unique_ptr<MpiCommunicator> along_y;  ///< the ranks with this one's planes, numbered by coord_y
+  std::unique_ptr<MpiCommunicator> along_z;  ///< the ranks with this one's rows, numbered by coord_z
 };
 
 }  // namespace lapse::parallel

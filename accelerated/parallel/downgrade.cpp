@@ -10,21 +10,21 @@ class Downgrader {
  public:
   Downgrader(const Domain& domain, int components, Index factor, const RowReader& read)
       : domain_(domain),
-        cut_(domain.cut),
+        decomposition_(domain.decomposition),
         components_(components),
         factor_(factor),
-        row_size_(cut_.n / factor * components),
+        row_size_(decomposition_.n / factor * components),
         read_(read),
-        fine_(cut_.n * components) {}
+        fine_(decomposition_.n * components) {}
 
   /// Sends this rank's shares of the rows that others own. A share is its y, its z and its values.
-  void trade_shares() {
+  void exchange_shares() {
     std::vector<std::vector<double>> lists(domain_.all->size());
-    const Range ys = touched(cut_.y);
-    const Range zs = touched(cut_.z);
+    const Range ys = touched(decomposition_.y);
+    const Range zs = touched(decomposition_.z);
     for (Index z = zs.begin; z < zs.end; ++z) {
       for (Index y = ys.begin; y < ys.end; ++y) {
-        const int owner = cut_.owner(y * factor_, z * factor_);
+        const int owner = decomposition_.owner(y * factor_, z * factor_);
         if (owner == domain_.all->rank()) continue;
         std::vector<double>& list = lists[owner];
         list.insert(list.end(), {static_cast<double>(y), static_cast<double>(z)});
@@ -32,15 +32,15 @@ class Downgrader {
         add_share(y, z, std::span(list).last(row_size_));
       }
     }
-    received_ = domain_.all->deliver(std::move(lists));
-    for (Index place = 0; place < std::ssize(received_); place += 2 + row_size_) {
-      shares_by_z_.emplace(static_cast<Index>(received_[place + 1]), place);
+    received_ = domain_.all->all_to_all_joined(std::move(lists));
+    for (Index index = 0; index < std::ssize(received_); index += 2 + row_size_) {
+      shares_by_z_.emplace(static_cast<Index>(received_[index + 1]), index);
     }
   }
 
   void hand_over(const std::function<void(const FieldRows&)>& sink) {
-    const Range ys = owned(cut_.y);
-    const Range zs = owned(cut_.z);
+    const Range ys = owned(decomposition_.y);
+    const Range zs = owned(decomposition_.z);
     std::vector<double> plane(ys.size() * row_size_);
     const auto row = [&](Index y) { return std::span(plane).subspan((y - ys.begin) * row_size_, row_size_); };
     for (Index z = zs.begin; z < zs.end && !plane.empty(); ++z) {
@@ -64,9 +64,11 @@ class Downgrader {
   /// Adds what this rank's fine rows contribute to coarse row (y, z).
   void add_share(Index y, Index z, std::span<double> sums) {
     const double weight = 1 / static_cast<double>(factor_ * factor_ * factor_);
-    for (Index k = std::max(z * factor_, cut_.z.begin); k < std::min((z + 1) * factor_, cut_.z.end); ++k) {
-      for (Index j = std::max(y * factor_, cut_.y.begin); j < std::min((y + 1) * factor_, cut_.y.end); ++j) {
-        read_(j - cut_.y.begin, k - cut_.z.begin, fine_);
+    for (Index k = std::max(z * factor_, decomposition_.z.begin); k < std::min((z + 1) * factor_, decomposition_.z.end);
+         ++k) {
+      for (Index j = std::max(y * factor_, decomposition_.y.begin);
+           j < std::min((y + 1) * factor_, decomposition_.y.end); ++j) {
+        read_(j - decomposition_.y.begin, k - decomposition_.z.begin, fine_);
         const double* value = fine_.data();
         for (Index node = 0; node < row_size_; node += components_) {
           for (Index i = 0; i < factor_; ++i) {
@@ -78,7 +80,7 @@ class Downgrader {
   }
 
   const Domain& domain_;
-  const Decomposition& cut_;
+  const Decomposition& decomposition_;
   int components_;
   Index factor_;
   Index row_size_;
@@ -93,7 +95,7 @@ class Downgrader {
 void read_downgraded(const Domain& domain, int components, Index factor, const RowReader& read,
                      const std::function<void(const FieldRows&)>& sink) {
   Downgrader downgrader(domain, components, factor, read);
-  downgrader.trade_shares();
+  downgrader.exchange_shares();
   downgrader.hand_over(sink);
 }
 

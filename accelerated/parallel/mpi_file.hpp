@@ -3,7 +3,7 @@
 
 #include <mpi.h>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 
 namespace lapse::parallel {
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "accelerated/parallel/communicator.hpp"
+#include "accelerated/parallel/mpi_communicator.hpp"
 
 namespace lapse::parallel {
 

@@ -21,14 +21,14 @@ void run_caught(const LoopBody& body, Index item, std::exception_ptr& failure) {
 
 int thread_count() { return omp_get_max_threads(); }
 
-void share_evenly(Index items, const LoopBody& body) {
+void parallel_for_static(Index items, const LoopBody& body) {
   std::exception_ptr failure;
 #pragma omp parallel for schedule(static) if (items > 1) default(none) shared(items, body, failure)
   for (Index item = 0; item < items; ++item) run_caught(body, item, failure);
   if (failure) std::rethrow_exception(failure);
 }
 
-void share_on_demand(Index items, const LoopBody& body) {
+void parallel_for_dynamic(Index items, const LoopBody& body) {
   std::exception_ptr failure;
 #pragma omp parallel for schedule(dynamic) if (items > 1) default(none) shared(items, body, failure)
   for (Index item = 0; item < items; ++item) run_caught(body, item, failure);

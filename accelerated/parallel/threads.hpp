@@ -14,8 +14,8 @@ int thread_count();
 using LoopBody = std::function<void(Index, int)>;
 
 /// Gives each thread one stretch of the items, the same at every call.
-void share_evenly(Index items, const LoopBody& body);
+void parallel_for_static(Index items, const LoopBody& body);
 /// Gives the next item to whichever thread is free.
-void share_on_demand(Index items, const LoopBody& body);
+void parallel_for_dynamic(Index items, const LoopBody& body);
 
 }  // namespace lapse::parallel

@@ -4,12 +4,12 @@
 #include <stdexcept>
 #include <string>
 
-#include "accelerated/solver/archive.hpp"
+#include "accelerated/solver/checkpoint_arrays.hpp"
 #include "accelerated/solver/extension_meshes.hpp"
 #include "accelerated/solver/metric_solver.hpp"
 #include "accelerated/solver/mover.hpp"
 #include "accelerated/solver/observable.hpp"
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 
 namespace lapse::solver {
 
@@ -26,7 +26,7 @@ class EngineBackend final : public Backend {
         engine_(state_.engine),
         solver_(state_, clock()),
         mover_(state_, clock()),
-        archive_(state_),
+        checkpoint_arrays_(state_),
         extensions_(state_, mover_) {
     if (model.gradient_order != 1 && model.gradient_order != 2 && model.gradient_order != 4) {
       throw std::invalid_argument("there is no gradient order " + std::to_string(model.gradient_order));
@@ -35,15 +35,15 @@ class EngineBackend final : public Backend {
 
   [[nodiscard]] std::string name() const override { return Engine::name; }
   [[nodiscard]] std::string resources() const override {
-    return engine_.domain().cut.description() + " with " + engine_.resources();
+    return engine_.domain().decomposition.description() + " with " + engine_.resources();
   }
   [[nodiscard]] Precision precision() const override {
     return std::is_same_v<Real, float> ? Precision::float32 : Precision::float64;
   }
-  [[nodiscard]] const Team& team() const override { return *engine_.domain().all; }
-  [[nodiscard]] Rod rod() const override {
-    const parallel::Decomposition& cut = engine_.domain().cut;
-    return {cut.y.begin, cut.y.end, cut.z.begin, cut.z.end};
+  [[nodiscard]] const Communicator& comm() const override { return *engine_.domain().all; }
+  [[nodiscard]] Subdomain subdomain() const override {
+    const parallel::Decomposition& decomposition = engine_.domain().decomposition;
+    return {decomposition.y.begin, decomposition.y.end, decomposition.z.begin, decomposition.z.end};
   }
   [[nodiscard]] Index own_particles(int species) const override { return state_.species.at(species).size(); }
   [[nodiscard]] ExtensionMeshes& extension_meshes() override { return extensions_; }
@@ -53,26 +53,26 @@ class EngineBackend final : public Backend {
   }
 
   void feed_species(double particle_mass, const ParticleFeed& feed) override {
-    add_species(particle_mass, [](const Rod& /*rod*/, const auto& /*take*/) {});
+    add_species(particle_mass, [](const Subdomain& /*subdomain*/, const auto& /*take*/) {});
     for (bool more = true; engine_.domain().total(more ? 1 : 0) > 0;) {
-      std::vector<std::vector<formulae::StoredParticle<Real>>> by_rank(team().size());
-      together(team(), [&] {
+      std::vector<std::vector<formulae::StoredParticle<Real>>> by_rank(comm().size());
+      collective_try(comm(), [&] {
         const std::span<const Particle> piece = more ? feed() : std::span<const Particle>();
         more = !piece.empty();
         for (const Particle& particle : piece) {
           const auto stored = formulae::encode<Real>(particle);
           const auto cell = [&](int axis) { return formulae::Coordinate<Real>::cell(stored.x[axis], state_.model.n); };
-          by_rank[engine_.domain().cut.owner(cell(1), cell(2))].push_back(stored);
+          by_rank[engine_.domain().decomposition.owner(cell(1), cell(2))].push_back(stored);
         }
       });
-      state_.species.back().append(engine_.domain().all->deliver(std::move(by_rank)));
+      state_.species.back().append(engine_.domain().all->all_to_all_joined(std::move(by_rank)));
     }
     state_.species.back().recount();
   }
 
   void load_field(MetricField field, const NodeValues& value) override {
     const std::array meshes{&state_.phi, &state_.chi, &state_.b[0], &state_.b[1], &state_.b[2]};
-    const Mesh& mesh = state_.made(*meshes[static_cast<int>(field)]);
+    const Mesh& mesh = state_.ensure_allocated(*meshes[static_cast<int>(field)]);
     engine_.load_nodes(value, mesh);
     if (field == MetricField::phi) replaced_phi(engine_.on_nodes(formulae::Affine<Real>{mesh.nodes(), mesh.nodes()}));
   }
@@ -84,8 +84,8 @@ class EngineBackend final : public Backend {
     const formulae::StoreModes<Real> store{state_.phases.data()};
     if (phases.terms.empty()) return engine_.load_modes(phases.modes, *state_.work_meshes(1, extra)[0], store);
     const std::vector mesh{&realised(phases, extra)};
-    engine_.to_waves(mesh, no_stencils);
-    engine_.through_modes(mesh, {}, store);
+    engine_.fft_forward(mesh, no_stencils);
+    engine_.apply_in_k_space(mesh, {}, store);
   }
 
   void set_shear(const Symmetric& h) override {
@@ -119,7 +119,7 @@ class EngineBackend final : public Backend {
   MoveReport move(int species, const Move& move) override { return mover_.move(species, move); }
   [[nodiscard]] double largest_momentum(int species) override {
     double largest = engine_.largest_momentum(state_.species.at(species));
-    team().max(std::span(&largest, 1));
+    comm().max(std::span(&largest, 1));
     return largest;
   }
 
@@ -139,16 +139,16 @@ class EngineBackend final : public Backend {
   void read_particles(int species, bool with_potential, const ParticleSink& sink) override {
     engine_.read_particles(state_.species.at(species), with_potential ? &state_.phi : nullptr, nullptr, sink);
   }
-  void read_shell(int species, const Shell& shell, const ParticleSink& sink) override {
+  void read_shell(int species, const ShellRegion& shell, const ParticleSink& sink) override {
     engine_.read_particles(state_.species.at(species), &state_.phi, &shell, sink);
   }
 
-  [[nodiscard]] std::vector<StateArray> state_arrays() const override { return archive_.arrays(precision()); }
+  [[nodiscard]] std::vector<StateArray> state_arrays() const override { return checkpoint_arrays_.arrays(precision()); }
   void save_array(const std::string& name, const std::function<void(Index, std::span<const double>)>& sink) override {
-    archive_.save(name, sink);
+    checkpoint_arrays_.save(name, sink);
   }
   void restore_array(const std::string& name, const std::function<void(Index, std::span<double>)>& source) override {
-    archive_.restore(name, source);
+    checkpoint_arrays_.restore(name, source);
   }
 
  private:
@@ -167,7 +167,7 @@ class EngineBackend final : public Backend {
   Engine& engine_;
   MetricSolver<Engine> solver_;
   Mover<Engine> mover_;
-  Archive<Engine> archive_;
+  CheckpointArrays<Engine> checkpoint_arrays_;
   EngineMeshes<Engine> extensions_;
 };
 

@@ -18,17 +18,17 @@ class EngineMeshes final : public ExtensionMeshes {
   EngineMeshes(State<Engine>& state, Mover<Engine>& mover) : state_(state), engine_(state.engine), mover_(mover) {}
 
   [[nodiscard]] extension::detail::Layout layout() override {
-    const parallel::Decomposition& cut = engine_.domain().cut;
-    const parallel::MeshLayout rod(cut);
+    const parallel::Decomposition& decomposition = engine_.domain().decomposition;
+    const parallel::MeshLayout subdomain(decomposition);
     const auto nodes = [&](const Mesh& mesh) { return mesh && state_.is_relativistic() ? mesh.nodes() : nullptr; };
     return {.single = std::is_same_v<Real, float>,
-            .n = cut.n,
-            .y_begin = cut.y.begin,
-            .ny = rod.ny,
-            .z_begin = cut.z.begin,
-            .nz = rod.nz,
-            .row_stride = rod.row_stride,
-            .plane_stride = rod.plane_stride,
+            .n = decomposition.n,
+            .y_begin = decomposition.y.begin,
+            .ny = subdomain.ny,
+            .z_begin = decomposition.z.begin,
+            .nz = subdomain.nz,
+            .row_stride = subdomain.row_stride,
+            .plane_stride = subdomain.plane_stride,
             .phi = state_.phi.nodes(),
             .chi_and_b = {nodes(state_.chi), nodes(state_.b[0]), nodes(state_.b[1]), nodes(state_.b[2])}};
   }
@@ -40,7 +40,7 @@ class EngineMeshes final : public ExtensionMeshes {
     return result;
   }
 
-  void fill_halos(std::span<const Field> fields) override { engine_.fill_halos(meshes_of(fields)); }
+  void fill_ghosts(std::span<const Field> fields) override { engine_.fill_ghosts(meshes_of(fields)); }
 
   void transform(std::span<const Field> fields, const extension::detail::ModeLoop& loop) override {
     there_and_back(meshes_of(fields), loop);
@@ -59,16 +59,16 @@ class EngineMeshes final : public ExtensionMeshes {
   void load_particle_density(Field field, double a) override {
     engine_.clear(mesh_of(field));
     state_.deposit_density({}, mesh_of(field), a);
-    engine_.fill_halos({&mesh_of(field)});
+    engine_.fill_ghosts({&mesh_of(field)});
   }
 
   [[nodiscard]] std::vector<Field> source(extension::detail::Source source) override {
     using enum extension::detail::Source;
     MeshList meshes;
-    if (source == density) meshes = {&state_.made(state_.extra.density)};
-    if (source == stress) meshes = state_.made(state_.extra.stress);
+    if (source == density) meshes = {&state_.ensure_allocated(state_.extra.density)};
+    if (source == stress) meshes = state_.ensure_allocated(state_.extra.stress);
     if (source == momentum && state_.model.vector_method == VectorMethod::elliptic) {
-      meshes = state_.made(state_.extra.momentum);
+      meshes = state_.ensure_allocated(state_.extra.momentum);
     }
     std::vector<Field> fields;
     for (const Mesh* mesh : meshes) fields.push_back(field_of(*mesh));
@@ -76,15 +76,15 @@ class EngineMeshes final : public ExtensionMeshes {
   }
 
   [[nodiscard]] Field make(const std::string& array_name) override {
-    Mesh& mesh = state_.made(state_.extra.fields.emplace_back());
+    Mesh& mesh = state_.ensure_allocated(state_.extra.fields.emplace_back());
     if (!array_name.empty()) state_.extra.arrays[array_name] = &mesh;
     return field_of(mesh);
   }
 
   void clear_sources() override {
     if (state_.extra.density) engine_.clear(state_.extra.density);
-    if (state_.extra.momentum[0]) state_.cleared(state_.extra.momentum);
-    if (state_.extra.stress[0]) state_.cleared(state_.extra.stress);
+    if (state_.extra.momentum[0]) state_.zeroed(state_.extra.momentum);
+    if (state_.extra.stress[0]) state_.zeroed(state_.extra.stress);
   }
 
   [[nodiscard]] bool is_finite(Field field) override {
@@ -109,9 +109,9 @@ class EngineMeshes final : public ExtensionMeshes {
 
   template <class Step>
   void there_and_back(const MeshList& meshes, const Step& step) {
-    engine_.to_waves(meshes, no_stencils);
-    engine_.through_modes(meshes, meshes, step);
-    engine_.to_nodes(meshes, no_stencils, meshes);
+    engine_.fft_forward(meshes, no_stencils);
+    engine_.apply_in_k_space(meshes, meshes, step);
+    engine_.fft_backward(meshes, no_stencils, meshes);
   }
 
   State<Engine>& state_;

@@ -18,7 +18,7 @@ class LinearField {
   LinearField(State<Engine>& state, const LinearAmplitude& amplitude, double scale, int window_power) {
     if (!amplitude || state.largest_square == 0) return;
     std::vector<Real> by_square(state.largest_square + 1);
-    parallel::share_evenly(state.largest_square, [&](Index i, int /*thread*/) {
+    parallel::parallel_for_static(state.largest_square, [&](Index i, int /*thread*/) {
       const double k = 2 * std::numbers::pi * std::sqrt(static_cast<double>(i + 1));
       by_square[i + 1] = static_cast<Real>(scale * amplitude(k));
     });

@@ -9,7 +9,7 @@
 
 namespace lapse::solver {
 
-/// A solve leaves its result with halos, and returns its mean, which is finite only if all of the result is.
+/// A solve leaves its result with ghost cells, and returns its mean, which is finite only if all of the result is.
 template <class Engine>
 class MetricSolver {
  public:
@@ -57,26 +57,26 @@ class MetricSolver {
   double solve_newtonian_phi(double a, double screening, SpeciesSet species, const LinearAmplitude& linear = {}) {
     {
       const auto stage = clock_.time("deposit");
-      state_.deposit_mass(species, state_.cleared(state_.phi));
+      state_.deposit_mass(species, state_.zeroed(state_.phi));
       state_.add_extra({&state_.phi}, std::span(&state_.extra.density, 1));
     }
     const auto stage = clock_.time("phi");
     const MeshList mesh{&state_.phi};
     // The mean is dropped anyway, and would only add its rounding errors to the other modes.
     const formulae::Affine<Real> contrast{state_.phi.nodes(), state_.phi.nodes(), 1, real(-state_.rest_mass(species))};
-    engine_.to_waves(mesh, [&](Index /*i*/, const auto& apply) { return apply(contrast); });
-    engine_.through_modes(mesh, mesh, LinearField<Engine>(state_, linear, 1, 1).added_to(0),
-                          formulae::ScreenedPoisson<Real>{real(-state_.model.four_pi_g / a), real(screening)});
+    engine_.fft_forward(mesh, [&](Index /*i*/, const auto& apply) { return apply(contrast); });
+    engine_.apply_in_k_space(mesh, mesh, LinearField<Engine>(state_, linear, 1, 1).added_to(0),
+                             formulae::ScreenedPoisson<Real>{real(-state_.model.four_pi_g / a), real(screening)});
     return finish(mesh);
   }
 
   double solve_elliptic_b(SpeciesSet species) {
     const auto stage = clock_.time("elliptic B");
-    const MeshList b = state_.cleared(state_.b);
+    const MeshList b = state_.zeroed(state_.b);
     state_.deposit_momentum(species, b);
     state_.add_extra(b, state_.extra.momentum);
-    engine_.to_waves(b, no_stencils);
-    engine_.through_modes(b, b, formulae::Helmholtz<Real>{real(4 * state_.model.four_pi_g)});
+    engine_.fft_forward(b, no_stencils);
+    engine_.apply_in_k_space(b, b, formulae::Helmholtz<Real>{real(4 * state_.model.four_pi_g)});
     return finish(b);
   }
 
@@ -88,7 +88,7 @@ class MetricSolver {
     }
     // `mesh` may be phi, which the density needs until the end.
     std::deque<Mesh> extra;
-    const MeshList work{&state_.made(extra.emplace_back())};
+    const MeshList work{&state_.ensure_allocated(extra.emplace_back())};
     auto filter = engine_.make_modes();
     auto sum = engine_.make_modes();
     for (const FilteredField& term : potential.terms) {
@@ -99,28 +99,28 @@ class MetricSolver {
       } else {
         state_.deposit_density({}, *work[0], potential.a);
       }
-      engine_.to_waves(work, no_stencils);
+      engine_.fft_forward(work, no_stencils);
       const Mesh* result = &term == &potential.terms.back() ? &mesh : nullptr;
-      engine_.through_modes(work, {result}, formulae::SumFiltered<Real>{filter.data(), sum.data()});
+      engine_.apply_in_k_space(work, {result}, formulae::SumFiltered<Real>{filter.data(), sum.data()});
     }
     return finish({&mesh});
   }
 
   void update_velocity(double a, SpeciesSet species, double growth) {
     const auto stage = clock_.time("velocity");
-    const MeshList flow = state_.cleared(state_.stress_divergence);
-    const Mesh& rho = state_.cleared(state_.other_phi);
+    const MeshList flow = state_.zeroed(state_.stress_divergence);
+    const Mesh& rho = state_.zeroed(state_.other_phi);
     state_.stress_used_other_phi = false;
     state_.deposit_density(species, rho, a);
     state_.deposit(species, flow, [&](double mu) {
       return formulae::FlowDeposit<Real>{State<Engine>::template nodes_of<3>(flow), real(mu)};
     });
-    const bool curved = state_.is_relativistic();
-    const Mesh& chi = curved ? state_.made(state_.chi) : state_.phi;
+    const bool relativistic = state_.is_relativistic();
+    const Mesh& chi = relativistic ? state_.ensure_allocated(state_.chi) : state_.phi;
     for (int i = 0; i < 3; ++i) {
-      engine_.on_nodes(formulae::Velocity<Real>{state_.made(state_.velocity[i]).nodes(), flow[i]->nodes(), rho.nodes(),
-                                                state_.phi.nodes(), chi.nodes(), real(curved ? 1 : 0), real(a),
-                                                real(growth)});
+      engine_.on_nodes(formulae::Velocity<Real>{state_.ensure_allocated(state_.velocity[i]).nodes(), flow[i]->nodes(),
+                                                rho.nodes(), state_.phi.nodes(), chi.nodes(),
+                                                real(relativistic ? 1 : 0), real(a), real(growth)});
     }
   }
 
@@ -141,8 +141,8 @@ class MetricSolver {
   /// Returns the mean density less that of the rest mass.
   double deposit_sources(const MetricStep& step) {
     const auto stage = clock_.time("deposit");
-    MeshList meshes = state_.cleared(state_.stress_divergence);
-    meshes.push_back(&state_.cleared(state_.other_phi));
+    MeshList meshes = state_.zeroed(state_.stress_divergence);
+    meshes.push_back(&state_.zeroed(state_.other_phi));
     const double coupling = 2 * state_.model.four_pi_g / step.a * state_.side();
     const SpeciesSet stress = has_mixed_weights() ? step.sources.stress : SpeciesSet::none();
     double tally = 0;
@@ -156,14 +156,14 @@ class MetricSolver {
                                                   .shear = state_.shear};
       tally += engine_.deposit(formula, particles);
     });
-    engine_.fold_halos(meshes);
+    engine_.reduce_ghosts(meshes);
     return engine_.domain().total(tally) / state_.volume();
   }
 
   /// For the options that need S_ij itself and not just its divergence. Returns its trace-free mean, if that is one.
   Symmetric use_whole_stress(const MetricStep& step) {
     const auto stage = clock_.time("whole stress");
-    const MeshList s = state_.cleared(state_.whole_stress);
+    const MeshList s = state_.zeroed(state_.whole_stress);
     const Mesh& old_phi = state_.stress_used_other_phi ? state_.other_phi : state_.phi;
     state_.deposit_stress(step.sources.stress, s, old_phi, step.a, 2 * state_.model.four_pi_g / step.a);
     if (!has_mixed_weights()) add_divergence(s, 1);
@@ -173,8 +173,8 @@ class MetricSolver {
                                                real(state_.side() * state_.side())});
     const Symmetric mean = state_.model.anisotropic_expansion ? trace_free_mean(s) : Symmetric{};
     if (state_.model.tensor_evolution) {
-      engine_.to_waves(s, no_stencils);
-      engine_.through_modes(
+      engine_.fft_forward(s, no_stencils);
+      engine_.apply_in_k_space(
           s, {}, formulae::TensorModes<Real>{},
           formulae::AdvanceWaves<Real>{state_.wave_arrays(), step.a, step.dtau_old, step.acceleration});
     }
@@ -191,14 +191,14 @@ class MetricSolver {
 
   void add_extra_divergence(double a) {
     const auto stage = clock_.time("whole stress");
-    add_divergence(state_.made(state_.extra.stress), 2 * state_.model.four_pi_g / a);
+    add_divergence(state_.ensure_allocated(state_.extra.stress), 2 * state_.model.four_pi_g / a);
   }
 
-  /// V_i += D+_i (S_ii - tr S / 3) + sum of D-_j S_ij over j != i, where S is `factor` times a Shear.
+  /// V_i += D+_i (S_ii - tr S / 3) + sum of D-_j S_ij over j != i, where S is `factor` times a TraceFreeTensor.
   void add_divergence(const MeshList& s, double factor) {
     const double scale = factor * state_.side();
     constexpr std::array<std::array<double, 2>, 3> thirds_of_xx_and_yy{{{2, -1}, {-1, 2}, {-1, -1}}};
-    engine_.fill_halos(s);
+    engine_.fill_ghosts(s);
     const auto add = [&](int i, const Mesh& from, int along, double below, double above) {
       engine_.on_nodes(formulae::ThreePoint<Real>{state_.stress_divergence[i].nodes(),
                                                   from.nodes(),
@@ -227,15 +227,16 @@ class MetricSolver {
     const double friction = 3 * step.hubble / step.dtau_old;
     const formulae::PhiSource<Real> source{.rho = state_.other_phi.nodes(),
                                            .phi = state_.phi.nodes(),
-                                           .chi = state_.made(state_.chi).nodes(),
+                                           .chi = state_.ensure_allocated(state_.chi).nodes(),
                                            .coupling = real(coupling),
                                            .mean_density = real(step.mean_density),
-                                           .curvature = real(3 * step.hubble * step.hubble),
+                                           .three_hubble_squared = real(3 * step.hubble * step.hubble),
                                            .friction = real(friction),
                                            .n_squared = real(state_.side() * state_.side())};
-    const double small_terms = engine_.to_waves(mesh, [&](Index /*i*/, const auto& apply) { return apply(source); })[0];
-    engine_.through_modes(mesh, mesh, LinearField<Engine>(state_, step.linear_density, coupling, 1).added_to(0),
-                          formulae::ScreenedPoisson<Real>{-1, source.friction});
+    const double small_terms =
+        engine_.fft_forward(mesh, [&](Index /*i*/, const auto& apply) { return apply(source); })[0];
+    engine_.apply_in_k_space(mesh, mesh, LinearField<Engine>(state_, step.linear_density, coupling, 1).added_to(0),
+                             formulae::ScreenedPoisson<Real>{-1, source.friction});
 
     // The mode k = 0 of the same equation, in double.
     const double contrast = state_.rest_mass(step.sources.density) - step.mean_density + excess_density;
@@ -247,11 +248,11 @@ class MetricSolver {
 
   Means solve_chi_and_b(const MetricStep& step) {
     const auto stage = clock_.time("chi and B");
-    const MeshList v = state_.made(state_.stress_divergence);
-    const Mesh* chi = &state_.made(state_.chi);
+    const MeshList v = state_.ensure_allocated(state_.stress_divergence);
+    const Mesh* chi = &state_.ensure_allocated(state_.chi);
     const Real* phi = state_.phi.nodes();
     const Real n_cubed = real(std::pow(state_.side(), 3));
-    engine_.to_waves(v, [&](Index axis, const auto& apply) {
+    engine_.fft_forward(v, [&](Index axis, const auto& apply) {
       if (axis == 0) return apply(formulae::PhiStressDivergence<Real, 0>{v[0]->nodes(), phi, n_cubed});
       if (axis == 1) return apply(formulae::PhiStressDivergence<Real, 1>{v[1]->nodes(), phi, n_cubed});
       return apply(formulae::PhiStressDivergence<Real, 2>{v[2]->nodes(), phi, n_cubed});
@@ -260,16 +261,16 @@ class MetricSolver {
     const formulae::Helmholtz<Real> helmholtz{real(-2 * step.a * step.a * step.dtau_old)};
     const LinearField<Engine> linear(state_, step.linear_chi, 1, 0);
     if (is_elliptic()) {
-      engine_.through_modes(v, {nullptr, nullptr, nullptr, chi}, helmholtz, linear.added_to(3));
+      engine_.apply_in_k_space(v, {nullptr, nullptr, nullptr, chi}, helmholtz, linear.added_to(3));
       return {finish({chi}), 0};
     }
     // The transform is linear, so b advances on the nodes and needs no copy in Fourier space.
-    engine_.through_modes(v, {v[0], v[1], v[2], chi}, helmholtz, linear.added_to(3));
-    const MeshList b = state_.made(state_.b);
+    engine_.apply_in_k_space(v, {v[0], v[1], v[2], chi}, helmholtz, linear.added_to(3));
+    const MeshList b = state_.ensure_allocated(state_.b);
     const auto advance = [&](Index axis, const auto& apply) {
       return apply(formulae::Accumulate<Real>{b[axis]->nodes(), v[axis]->nodes()});
     };
-    const double mean_b = total(engine_.to_nodes(v, advance, b));
+    const double mean_b = total(engine_.fft_backward(v, advance, b));
     return {finish({chi}), mean_b};
   }
 
@@ -278,7 +279,7 @@ class MetricSolver {
     const auto add_shift = [&](Index i, const auto& apply) {
       return apply(formulae::Affine<Real>{meshes[i]->nodes(), meshes[i]->nodes(), 1, real(shift)});
     };
-    return total(engine_.to_nodes(meshes, add_shift, meshes));
+    return total(engine_.fft_backward(meshes, add_shift, meshes));
   }
 
   State<Engine>& state_;

@@ -24,7 +24,7 @@ class Mover {
     return centred ? push(newtonian<2>(move), species) : push(newtonian<1>(move), species);
   }
 
-  /// q -= factor grad f. No particle leaves its place, and the next move finds any momentum that is not finite.
+  /// q -= factor grad f. No particle moves, and the next move finds any momentum that is not finite.
   void kick(int species, const Mesh& f, double factor) {
     auto& particles = state_.species.at(species);
     const Real kick = real(state_.side() * factor);
@@ -53,19 +53,19 @@ class Mover {
     const Real* phi = potential.nodes();
     if (state_.model.gradient_order != 4) return {phi, phi, phi};
     const auto stage = clock_.time("kick and drift");
-    const auto f = state_.made(state_.stress_divergence);
+    const auto f = state_.ensure_allocated(state_.stress_divergence);
     const Real sixth = real(1.0 / 6);
     for (int i = 0; i < 3; ++i) {
       engine_.on_nodes(formulae::ThreePoint<Real>{f[i]->nodes(), phi, axes[i], {1, -sixth, -sixth}, false});
     }
-    engine_.fill_halos(f);
+    engine_.fill_ghosts(f);
     return {f[0]->nodes(), f[1]->nodes(), f[2]->nodes()};
   }
 
-  /// The first part of a Newtonian kick, after which `move` is the rest. No particle leaves its place.
+  /// The first part of a Newtonian kick, after which `move` is the rest. No particle moves.
   void kick_by_chi(int species, Move& move) {
     const auto stage = clock_.time("kick and drift");
-    const Real* chi = state_.made(state_.chi).nodes();
+    const Real* chi = state_.ensure_allocated(state_.chi).nodes();
     const Real kick = real(-state_.side() * move.a_kick * move.dtau_kick);
     engine_.push(formulae::NewtonianPush<Real, 1>{{chi, chi, chi}, kick, 0, real(move.momentum_scale)},
                  state_.species[species]);
@@ -82,13 +82,13 @@ class Mover {
 
   template <int Order>
   formulae::RelativisticPush<Real, Order> relativistic(const Move& move) {
-    const auto b = state_.made(state_.b);
+    const auto b = state_.ensure_allocated(state_.b);
     const double relaxed = move.relaxed ? 1 : 0;
     const double a_kick_squared = move.a_kick * move.a_kick;
     const double a_drift_squared = move.a_drift * move.a_drift;
     return {.phi = state_.phi.nodes(),
             .phi_by_axis = by_axis(state_.phi),
-            .chi = state_.made(state_.chi).nodes(),
+            .chi = state_.ensure_allocated(state_.chi).nodes(),
             .b = {b[0]->nodes(), b[1]->nodes(), b[2]->nodes()},
             .a_kick_squared = real(a_kick_squared),
             .kick = real(state_.side() * move.dtau_kick),
@@ -105,8 +105,8 @@ class Mover {
     auto& particles = state_.species.at(species);
     const auto pushing = clock_.time("kick and drift");
     const bool finite = engine_.push(formula, particles);
-    const auto settling = clock_.time("migration");
-    particles.settle();
+    const auto migrating = clock_.time("migration");
+    particles.migrate();
     return {.finite = engine_.domain().total(finite ? 0 : 1) == 0};
   }
 

@@ -10,11 +10,11 @@
 
 namespace lapse::solver {
 
-/// The bins of all ranks together, from meshes that to_waves() has been through.
+/// The bins of all ranks together, from meshes that fft_forward() has been through.
 template <class Engine, class... Steps>
 SpectrumBins measure(Engine& engine, const std::vector<const typename Engine::Mesh*>& meshes, formulae::ModePower power,
                      int window_power, Index bin_count, const Steps&... steps) {
-  const Index n = engine.domain().cut.n;
+  const Index n = engine.domain().decomposition.n;
   SpectrumBins bins(n, bin_count);
   engine.measure(meshes, power, window(n, -window_power), bins, steps...);
   std::vector<BinSums>& sums = bins.sums();
@@ -52,9 +52,9 @@ SpectrumBins density_spectrum(State<Engine>& state, const DensitySpectrum& reque
                                                          state.real(request.a), state.shear, false},
                            particles);
     });
-    state.engine.fold_halos({&mesh});
+    state.engine.reduce_ghosts({&mesh});
   }
-  state.engine.to_waves(meshes, no_stencils);
+  state.engine.fft_forward(meshes, no_stencils);
   std::optional<formulae::Interlace<Real>> interlace;
   if (request.full_window) interlace = {count, state.model.n};
   return measure(state.engine, meshes, {.crossed = count == 2}, 2 * each, request.bins, interlace,
@@ -78,10 +78,10 @@ class Observable {
         meshes_ = {&state.phi};
         break;
       case Quantity::chi:
-        meshes_ = {&state.made(state.chi)};
+        meshes_ = {&state.ensure_allocated(state.chi)};
         break;
       case Quantity::B:
-        meshes_ = state.made(state.b);
+        meshes_ = state.ensure_allocated(state.b);
         scale_ = 1 / (a * a);
         break;
       case Quantity::hij:
@@ -105,7 +105,7 @@ class Observable {
         state.deposit_stress({}, meshes_, state.phi, a, 1);
         break;
       case Quantity::v:
-        meshes_ = state.made(state.velocity);
+        meshes_ = state.ensure_allocated(state.velocity);
         break;
       case Quantity::theta:
       case Quantity::omega:
@@ -121,7 +121,7 @@ class Observable {
   Observable(State<Engine>& state, const Mesh& mesh) : Observable(state, Quantity::phi, 1) { meshes_ = {&mesh}; }
 
   [[nodiscard]] SpectrumBins spectrum(Index bin_count) {
-    to_waves();
+    fft_forward();
     SpectrumBins bins(state_.model.n, 0);
     const auto count = [&](const auto&... step) {
       bins = measure(engine_, meshes_, {static_cast<int>(meshes_.size()), scale_}, is_density() ? 2 : 0, bin_count,
@@ -151,13 +151,13 @@ class Observable {
       throw std::logic_error("only the metric can be sampled");
     }
     project();
-    const parallel::Decomposition& cut = engine_.domain().cut;
-    const parallel::MeshLayout layout(cut);
+    const parallel::Decomposition& decomposition = engine_.domain().decomposition;
+    const parallel::MeshLayout layout(decomposition);
     FieldProbe<Real> probe{.components = static_cast<int>(meshes_.size()),
                            .via_nodes = is_tensor_mode(quantity_),
-                           .n = cut.n,
-                           .y_begin = cut.y.begin,
-                           .z_begin = cut.z.begin,
+                           .n = decomposition.n,
+                           .y_begin = decomposition.y.begin,
+                           .z_begin = decomposition.z.begin,
                            .row_stride = layout.row_stride,
                            .plane_stride = layout.plane_stride};
     for (int i = 0; i < probe.components; ++i) probe.meshes[i] = meshes_[i]->nodes();
@@ -193,8 +193,8 @@ class Observable {
   }
 
   void differentiate_velocity() {
-    const MeshList v = state_.made(state_.velocity);
-    engine_.fill_halos(v);
+    const MeshList v = state_.ensure_allocated(state_.velocity);
+    engine_.fill_ghosts(v);
     const auto add = [&](int to, int along, int of, double sign) {
       const Real half = real(sign * state_.side() / 2);
       engine_.on_nodes(formulae::ThreePoint<Real>{meshes_[to]->nodes(), v[of]->nodes(), axes[along], {0, -half, half}});
@@ -210,12 +210,12 @@ class Observable {
   }
 
   /// Transforms the meshes, or a copy if they are the state's own.
-  void to_waves() {
+  void fft_forward() {
     const MeshList sources = meshes_;
     if (is_stored()) meshes_ = state_.work_meshes(static_cast<int>(sources.size()), extra_);
     // A density's mean would only add its rounding errors to the other modes.
     const Real shift = real(is_density() || quantity_ == Quantity::psiN ? -state_.rest_mass({}) : 0);
-    engine_.to_waves(meshes_, [&](Index i, const auto& apply) {
+    engine_.fft_forward(meshes_, [&](Index i, const auto& apply) {
       return apply(formulae::Affine<Real>{meshes_[i]->nodes(), sources[i]->nodes(), 1, shift});
     });
   }
@@ -235,9 +235,9 @@ class Observable {
 
   void project() {
     with_projection([&](const auto& step) {
-      to_waves();
-      engine_.through_modes(meshes_, meshes_, step);
-      engine_.to_nodes(meshes_, no_stencils, meshes_);
+      fft_forward();
+      engine_.apply_in_k_space(meshes_, meshes_, step);
+      engine_.fft_backward(meshes_, no_stencils, meshes_);
     });
   }
 

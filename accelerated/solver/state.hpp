@@ -35,36 +35,36 @@ struct State {
   }
 
   /// Allocates a mesh, as zeros, at its first use: a plain Newton run has no mesh but phi.
-  Mesh& made(Mesh& mesh) {
+  Mesh& ensure_allocated(Mesh& mesh) {
     if (!mesh) mesh = engine.make_mesh();
     return mesh;
   }
   template <std::size_t Count>
-  MeshList made(std::array<Mesh, Count>& meshes) {
+  MeshList ensure_allocated(std::array<Mesh, Count>& meshes) {
     MeshList list;
-    for (Mesh& mesh : meshes) list.push_back(&made(mesh));
+    for (Mesh& mesh : meshes) list.push_back(&ensure_allocated(mesh));
     return list;
   }
   /// The same, and zero in any case.
-  Mesh& cleared(Mesh& mesh) {
+  Mesh& zeroed(Mesh& mesh) {
     if (mesh) engine.clear(mesh);
-    return made(mesh);
+    return ensure_allocated(mesh);
   }
   template <std::size_t Count>
-  MeshList cleared(std::array<Mesh, Count>& meshes) {
+  MeshList zeroed(std::array<Mesh, Count>& meshes) {
     MeshList list;
-    for (Mesh& mesh : meshes) list.push_back(&cleared(mesh));
+    for (Mesh& mesh : meshes) list.push_back(&zeroed(mesh));
     return list;
   }
   /// `count` meshes of zeros: the step's idle work meshes if there are any, and new ones that live in `spare`.
   MeshList work_meshes(int count, std::deque<Mesh>& spare) {
     MeshList meshes;
     const auto take = [&](Mesh& mesh) {
-      if (mesh && std::ssize(meshes) < count) meshes.push_back(&cleared(mesh));
+      if (mesh && std::ssize(meshes) < count) meshes.push_back(&zeroed(mesh));
     };
     for (Mesh& mesh : stress_divergence) take(mesh);
     for (Mesh& mesh : whole_stress) take(mesh);
-    while (std::ssize(meshes) < count) meshes.push_back(&cleared(spare.emplace_back()));
+    while (std::ssize(meshes) < count) meshes.push_back(&zeroed(spare.emplace_back()));
     return meshes;
   }
 
@@ -75,11 +75,11 @@ struct State {
       if (set.contains(s) && species[s].count() > 0) visit(species[s], species[s].particle_mass() * volume(), s);
     }
   }
-  /// Adds `formula(mu)` of each species to `meshes` and folds their halos.
+  /// Adds `formula(mu)` of each species to `meshes` and reduces their ghost cells.
   template <class MakeFormula>
   void deposit(SpeciesSet set, const MeshList& meshes, const MakeFormula& formula) {
     for_each_species(set, [&](const auto& particles, double mu, int /*s*/) { engine.deposit(formula(mu), particles); });
-    engine.fold_halos(meshes);
+    engine.reduce_ghosts(meshes);
   }
   void deposit_mass(SpeciesSet set, const Mesh& rho) {
     deposit(set, {&rho}, [&](double mu) { return formulae::MassDeposit<Real>{rho.nodes(), real(mu)}; });
@@ -96,20 +96,20 @@ struct State {
       return formulae::MomentumDeposit<Real>{nodes_of<3>(momentum), phi.nodes(), real(mu)};
     });
   }
-  /// `factor` T_ij with `deposit_phi`, into six meshes or as a Shear into five.
+  /// `factor` T_ij with `deposit_phi`, into six meshes or as a TraceFreeTensor into five.
   void deposit_stress(SpeciesSet set, const MeshList& stress, const Mesh& deposit_phi, double a, double factor) {
     deposit(set, stress, [&](double mu) {
       return formulae::StressDeposit<Real>{nodes_of<6>(stress), deposit_phi.nodes(), real(factor * mu), real(a), shear};
     });
     if (model.stress_weights == StressWeights::mixed) return;
-    for (const int place : {1, 2, 4}) {  // xy, xz and yz
-      const int i = place / 4;
-      const int j = place == 1 ? 1 : 2;
+    for (const int index : {1, 2, 4}) {  // xy, xz and yz
+      const int i = index / 4;
+      const int j = index == 1 ? 1 : 2;
       formulae::SpreadDeposit<Real> formula{.phi = deposit_phi.nodes(), .stress_mu = real(factor), .a = real(a)};
       formula.site[i] = formula.site[j] = 0.5;
       formula.left[i] = formula.right[j] = 1;
-      engine.clear(*stress[place]);
-      spread(set, *stress[place], formula);
+      engine.clear(*stress[index]);
+      spread(set, *stress[index], formula);
     }
   }
   /// All layers of a SpreadDeposit, whose three mu are given per unit mu.
@@ -123,7 +123,7 @@ struct State {
         engine.deposit(formula, particles);
       }
     });
-    engine.fold_halos({&mesh});
+    engine.reduce_ghosts({&mesh});
   }
 
   /// Adds `factor` times those of the extensions' sources that exist.
@@ -166,14 +166,14 @@ struct State {
   Engine engine;
   std::deque<typename Engine::Species> species;
 
-  // Between calls these have their halos.
+  // Between calls these have their ghost cells.
   Mesh phi, chi;
   std::array<Mesh, 3> b;
   double mean_phi = 0;  ///< carried in double, because the mean's equation has a large gain
   formulae::MeanShear<Real> shear;
 
   std::array<Mesh, 3> velocity;
-  std::vector<ModeArray> waves;  ///< u, u' and the force, each as a Shear
+  std::vector<ModeArray> waves;  ///< u, u' and the force, each as a TraceFreeTensor
   ModeArray phases;
   Index largest_square = 0;  ///< of the phases
 
@@ -191,12 +191,12 @@ struct State {
     std::map<std::string, Mesh*> arrays;  ///< the fields that checkpoints hold
     Mesh density;
     std::array<Mesh, 3> momentum;
-    formulae::Shear<Mesh> stress;
+    formulae::TraceFreeTensor<Mesh> stress;
   } extra;
 
   // These are idle between steps.
   std::array<Mesh, 3> stress_divergence;
-  formulae::Shear<Mesh> whole_stress;  ///< only with the options that need it
+  formulae::TraceFreeTensor<Mesh> whole_stress;  ///< only with the options that need it
 };
 
 }  // namespace lapse::solver

@@ -1,4 +1,4 @@
-// Functions of the place i = 0 ... n - 1 in a transform.
+// Functions of the index i = 0 ... n - 1 in a transform.
 #pragma once
 
 #include <cmath>

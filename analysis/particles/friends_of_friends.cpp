@@ -61,8 +61,8 @@ struct Plane {
   std::vector<Index> first_clumps;  ///< of each cell
   std::vector<Clump> clumps;
 
-  [[nodiscard]] std::span<const Clump> clumps_of(Index place) const {
-    return {clumps.begin() + first_clumps[place], clumps.begin() + first_clumps[place + 1]};
+  [[nodiscard]] std::span<const Clump> clumps_of(Index index) const {
+    return {clumps.begin() + first_clumps[index], clumps.begin() + first_clumps[index + 1]};
   }
 };
 
@@ -80,13 +80,13 @@ constexpr std::array<RowOffset, 5> rows_ahead{{{0, 0, 1}, {0, 1, -1}, {1, -1, -1
 
 class Linker {
  public:
-  Linker(std::span<const Triple> points, double length, const Team& team)
+  Linker(std::span<const Triple> points, double length, const Communicator& comm)
       : points_(points),
         length_(length),
         side_(static_cast<Index>((1 - 1e-8) / length)),
-        team_(team),
+        comm_(comm),
         forest_(std::ssize(points)),
-        scratch_(team.threads()) {}
+        scratch_(comm.threads()) {}
 
   std::vector<Index> groups() {
     spread_over_planes();
@@ -102,7 +102,7 @@ class Linker {
  private:
   template <typename Work>
   void for_each_plane(const Work& work) {
-    team_.share(side_, [&](Index z, int thread) {
+    comm_.parallel_for(side_, [&](Index z, int thread) {
       if (starts_[z] < starts_[z + 1]) work(z, scratch_[thread]);
     });
   }
@@ -149,8 +149,8 @@ class Linker {
     for (const auto [begin, end] : plane.clumps) {
       for (Index i = begin; i < end; ++i) forest_.set_parent(i, begin);
     }
-    for (Index place = 0; place + 1 < std::ssize(plane.cells); ++place) {
-      const std::span<const Clump> clumps = plane.clumps_of(place);
+    for (Index index = 0; index + 1 < std::ssize(plane.cells); ++index) {
+      const std::span<const Clump> clumps = plane.clumps_of(index);
       for (std::size_t c = 1; c < clumps.size(); ++c) link(clumps.first(c), clumps.subspan(c, 1), {}, scratch);
       for (std::size_t c = 1; c < clumps.size(); ++c) {
         const auto [begin, end] = clumps[c];
@@ -168,21 +168,21 @@ class Linker {
       const Plane& other = dz == 0 ? own : next;
       const Triple shift{0, 0, z + dz == side_ ? 1.0 : 0.0};
       // Both lists ascend, so one sweep finds all pairs. At the plane's edges it meets cells too far away to link.
-      for (Index place = 0, cursor = 0; place + 1 < std::ssize(own.cells); ++place) {
-        const Index facing = own.cells[place] + dy * side_;
+      for (Index index = 0, cursor = 0; index + 1 < std::ssize(own.cells); ++index) {
+        const Index facing = own.cells[index] + dy * side_;
         while (other.cells[cursor] < facing + first_dx) ++cursor;
         for (Index near = cursor; other.cells[near] <= facing + 1; ++near) {
-          link(own.clumps_of(place), other.clumps_of(near), shift, scratch);
+          link(own.clumps_of(index), other.clumps_of(near), shift, scratch);
         }
       }
     }
-    for (Index place = 0; place + 1 < std::ssize(own.cells); ++place) link_across_edges(place, z, scratch);
+    for (Index index = 0; index + 1 < std::ssize(own.cells); ++index) link_across_edges(index, z, scratch);
   }
 
   /// With those neighbours of a cell that lie across the periodic boundary in x or y.
-  void link_across_edges(Index place, Index z, Scratch& scratch) {
+  void link_across_edges(Index index, Index z, Scratch& scratch) {
     const Plane& own = scratch.planes[0];
-    const Index x = own.cells[place] % side_, y = own.cells[place] / side_;
+    const Index x = own.cells[index] % side_, y = own.cells[index] / side_;
     if (x > 0 && y > 0 && x < side_ - 1 && y < side_ - 1) return;
     const auto box_of = [&](Index cell) { return cell < 0 ? -1 : cell / side_; };
     for (const auto [dz, dy, first_dx] : rows_ahead) {
@@ -194,7 +194,7 @@ class Linker {
         const auto found = std::ranges::lower_bound(other.cells, cell);
         if (*found != cell) continue;
         const Triple shift{static_cast<double>(box_x), static_cast<double>(box_y), static_cast<double>(box_of(z + dz))};
-        link(own.clumps_of(place), other.clumps_of(found - other.cells.begin()), shift, scratch);
+        link(own.clumps_of(index), other.clumps_of(found - other.cells.begin()), shift, scratch);
       }
     }
   }
@@ -236,7 +236,7 @@ class Linker {
   std::span<const Triple> points_;
   double length_;
   Index side_;  // cells along each axis
-  const Team& team_;
+  const Communicator& comm_;
   std::vector<Entry> entries_;  // by plane, and then by key
   std::vector<Index> starts_;   // of each plane's entries
   Forest forest_;               // of the entries
@@ -245,8 +245,8 @@ class Linker {
 
 }  // namespace
 
-std::vector<Index> friends_of_friends(std::span<const Triple> points, double length, const Team& team) {
-  return Linker(points, length, team).groups();
+std::vector<Index> friends_of_friends(std::span<const Triple> points, double length, const Communicator& comm) {
+  return Linker(points, length, comm).groups();
 }
 
 }  // namespace lapse::analysis

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 
 namespace lapse::analysis {
 
@@ -14,6 +14,6 @@ inline constexpr double shortest_link = 1e-7;
 
 /// Links points of the periodic box [0, 1)^3 that are nearer than `length`. Returns for each point a number below their
 /// count, which it shares with exactly those of its group. The result does not depend on the number of threads.
-std::vector<Index> friends_of_friends(std::span<const Triple> points, double length, const Team& team);
+std::vector<Index> friends_of_friends(std::span<const Triple> points, double length, const Communicator& comm);
 
 }  // namespace lapse::analysis

@@ -28,7 +28,7 @@ double embed(std::vector<Triple>& points, double length) {
   return side;
 }
 
-std::vector<Index> find_groups(const ParticleInput& input, double length, const Team& team) {
+std::vector<Index> find_groups(const ParticleInput& input, double length, const Communicator& comm) {
   std::vector<Triple> points;
   points.reserve(input.files().count());
   input.for_each_piece([&](std::span<const Particle> piece) {
@@ -40,7 +40,7 @@ std::vector<Index> find_groups(const ParticleInput& input, double length, const 
         fmt::format("--linking-length: a link is {:.3g} of the side of the volume, but must be {:g} to {:g}", link,
                     shortest_link, longest_link));
   }
-  return friends_of_friends(points, link, team);
+  return friends_of_friends(points, link, comm);
 }
 
 /// Replaces each group's number by that of its halo, or by no_halo. Returns how many halos there are.
@@ -99,8 +99,8 @@ void add_column(Hdf5Object& file, const std::string& name, const std::vector<Val
 }  // namespace
 
 // The file is read twice, so that velocities and IDs take no memory.
-std::vector<Halo> find_halos(const ParticleInput& input, double length, Index fewest, const Team& team) {
-  std::vector<Index> groups = find_groups(input, length, team);
+std::vector<Halo> find_halos(const ParticleInput& input, double length, Index fewest, const Communicator& comm) {
+  std::vector<Index> groups = find_groups(input, length, comm);
   std::vector<HaloSum> sums(number_halos(groups, fewest));
   auto group = groups.cbegin();
   input.for_each_piece([&](std::span<const Particle> piece) {
@@ -127,7 +127,7 @@ void write_catalogue(const std::vector<Halo>& halos, const ParticleInput& input,
   }
 
   const Index count = std::ssize(halos);
-  PendingFile pending(input.output(), solo_team());
+  PendingFile pending(input.output(), self_comm());
   Hdf5Object::create(pending.path(), input.a(), input.box_size(), [&](Hdf5Object& file) {
     file.add_attribute("linking_length_Mpc_h", Hdf5Type::float64, {length * input.box_size()});
     file.add_attribute("particle_mass_Msun_h", Hdf5Type::float64, {particle_mass});

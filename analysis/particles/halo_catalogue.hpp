@@ -15,7 +15,7 @@ struct Halo {
 
 /// Those of at least `fewest` particles, the largest first. `length` is in box units, and InputError is thrown if it
 /// is out of the finder's range.
-std::vector<Halo> find_halos(const ParticleInput& input, double length, Index fewest, const Team& team);
+std::vector<Halo> find_halos(const ParticleInput& input, double length, Index fewest, const Communicator& comm);
 
 void write_catalogue(const std::vector<Halo>& halos, const ParticleInput& input, double length, Index fewest);
 

@@ -97,7 +97,7 @@ void ParticleInput::check_output() const {
     throw InputError(fmt::format("--output: '{}' is not the name of a file", output_.string()));
   }
   try {
-    LocalFile(PendingFile(output_, solo_team()).path()).close();
+    LocalFile(PendingFile(output_, self_comm()).path()).close();
   } catch (const std::system_error& error) {
     throw InputError(fmt::format("--output: cannot write {}: {}", output_.string(), error.code().message()));
   }

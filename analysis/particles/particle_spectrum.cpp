@@ -59,12 +59,13 @@ Triple multipole_weights(double mu_squared) {
 
 }  // namespace
 
-InterlacedDensity::InterlacedDensity(Index n, const Team& team) : n_(n), team_(team), nodes_(n * n * n) {}
+InterlacedDensity::InterlacedDensity(Index n, const Communicator& comm) : n_(n), comm_(comm), nodes_(n * n * n) {}
 
 // Each thread looks at all particles, and writes only to its own planes.
 void InterlacedDensity::add(std::span<const Triple> positions) {
-  const Index slabs = std::min<Index>(team_.threads(), n_);
-  team_.share(slabs, [&](Index slab, int) { add_to_planes(positions, slab * n_ / slabs, (slab + 1) * n_ / slabs); });
+  const Index slabs = std::min<Index>(comm_.threads(), n_);
+  comm_.parallel_for(slabs,
+                     [&](Index slab, int) { add_to_planes(positions, slab * n_ / slabs, (slab + 1) * n_ / slabs); });
   count_ += std::ssize(positions);
 }
 
@@ -98,13 +99,13 @@ void InterlacedDensity::transform() {
   const Plan plane(fftw_plan_dft_2d(n, n, data, data, FFTW_FORWARD, FFTW_ESTIMATE), fftw_destroy_plan);
   const Plan columns(fftw_plan_guru64_dft(1, &along_z, 1, &each_x, data, data, FFTW_FORWARD, FFTW_ESTIMATE),
                      fftw_destroy_plan);
-  team_.share(n_, [&](Index z, int) { fftw_execute_dft(plane.get(), data + z * n_ * n_, data + z * n_ * n_); });
-  team_.share(n_, [&](Index y, int) { fftw_execute_dft(columns.get(), data + y * n_, data + y * n_); });
+  comm_.parallel_for(n_, [&](Index z, int) { fftw_execute_dft(plane.get(), data + z * n_ * n_, data + z * n_ * n_); });
+  comm_.parallel_for(n_, [&](Index y, int) { fftw_execute_dft(columns.get(), data + y * n_, data + y * n_); });
 }
 
 Complex InterlacedDensity::at(Index x, Index y, Index z) const {
-  const auto place = [&](Index wave) { return wave < 0 ? wave + n_ : wave; };
-  return nodes_[(place(z) * n_ + place(y)) * n_ + place(x)];
+  const auto index = [&](Index wave) { return wave < 0 ? wave + n_ : wave; };
+  return nodes_[(index(z) * n_ + index(y)) * n_ + index(x)];
 }
 
 std::vector<SpectrumBins> InterlacedDensity::multipoles(Index bins, std::optional<int> line_of_sight) && {
@@ -112,9 +113,9 @@ std::vector<SpectrumBins> InterlacedDensity::multipoles(Index bins, std::optiona
   const Index reach = n_ / 2;
   const std::vector<AxisFactor> factors = axis_factors(n_);
   const std::vector<SpectrumBins> empty(line_of_sight ? 3 : 1, SpectrumBins(n_, bins));
-  std::vector<std::vector<SpectrumBins>> by_thread(team_.threads(), empty);
+  std::vector<std::vector<SpectrumBins>> by_thread(comm_.threads(), empty);
 
-  team_.share(2 * reach + 1, [&](Index plane, int thread) {
+  comm_.parallel_for(2 * reach + 1, [&](Index plane, int thread) {
     const Index z = plane - reach;
     for (Index y = -reach; y <= reach; ++y) {
       for (Index x = 0; x * x + y * y + z * z < reach * reach; ++x) {

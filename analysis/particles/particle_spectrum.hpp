@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "common/backend/spectrum_bins.hpp"
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 
 namespace lapse::analysis {
 
@@ -16,7 +16,7 @@ class InterlacedDensity {
  public:
   static constexpr Index smallest_mesh = 8;
 
-  InterlacedDensity(Index n, const Team& team);
+  InterlacedDensity(Index n, const Communicator& comm);
 
   /// Positions are in [0, 1]. The sums do not depend on the number of threads.
   void add(std::span<const Triple> positions);
@@ -30,7 +30,7 @@ class InterlacedDensity {
   [[nodiscard]] std::complex<double> at(Index x, Index y, Index z) const;
 
   Index n_;
-  const Team& team_;
+  const Communicator& comm_;
   Index count_ = 0;
   std::vector<std::complex<double>> nodes_;  // the two meshes, as the real and the imaginary part
 };

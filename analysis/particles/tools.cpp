@@ -111,10 +111,10 @@ void run_spectrum(const ToolCall& call) {
                                  std::numbers::pi * static_cast<double>(n) / input.box_size());
   if (sight) call.log.stream << fmt::format("expansion  H / H0 = {:.7g}\n", sight->expansion_rate);
 
-  InterlacedDensity density(n, call.team);
+  InterlacedDensity density(n, call.comm);
   deposit(input, sight, density, call.log);
   const auto multipoles = std::move(density).multipoles(bins, sight ? std::optional(sight->axis) : std::nullopt);
-  write_text(input.output(), spectrum_text(multipoles, input, sight), call.team);
+  write_text(input.output(), spectrum_text(multipoles, input, sight), call.comm);
   call.log.stream << fmt::format("output     {}\n", input.output().string());
 }
 
@@ -134,7 +134,7 @@ void run_halos(const ToolCall& call) {
   const Index fewest = whole_option(call, "--min-particles", 1, Index{1} << 48).value_or(20);
   call.log.stream << fmt::format("links      shorter than {:.6g} Mpc/h\n", length * input.box_size()) << std::flush;
 
-  const std::vector<Halo> halos = find_halos(input, length, fewest, call.team);
+  const std::vector<Halo> halos = find_halos(input, length, fewest, call.comm);
   const auto spans_the_box = [&](const Halo& halo) { return halo.reach + length >= 0.5; };
   if (input.geometry() == Geometry::periodic && std::ranges::any_of(halos, spans_the_box)) {
     call.warn("a group spans half of the box or more, so its centre has no meaning");

@@ -19,10 +19,10 @@ std::vector<png_byte> palette(bool diverging) {
   const auto& stops = diverging ? poles : glow;
   std::vector<png_byte> rgba(4, 0);
   for (int shade = 0; shade < shades; ++shade) {
-    const double place = 6.0 * shade / (shades - 1);
-    const int stop = std::min(static_cast<int>(place), 5);
+    const double index = 6.0 * shade / (shades - 1);
+    const int stop = std::min(static_cast<int>(index), 5);
     for (const int shift : {16, 8, 0}) {
-      const double mixed = std::lerp(stops[stop] >> shift & 255, stops[stop + 1] >> shift & 255, place - stop);
+      const double mixed = std::lerp(stops[stop] >> shift & 255, stops[stop + 1] >> shift & 255, index - stop);
       rgba.push_back(static_cast<png_byte>(std::lround(mixed)));
     }
     rgba.push_back(255);
@@ -33,9 +33,9 @@ std::vector<png_byte> palette(bool diverging) {
 png_byte colour_of(double value, const ColourScale& scale) {
   if (std::isnan(value)) return 0;
   value = std::clamp(value, scale.low, scale.high);
-  const double place = scale.logarithmic ? std::log(value / scale.low) / std::log(scale.high / scale.low)
+  const double index = scale.logarithmic ? std::log(value / scale.low) / std::log(scale.high / scale.low)
                                          : (value - scale.low) / (scale.high - scale.low);
-  return static_cast<png_byte>(1 + std::lround(place * (shades - 1)));
+  return static_cast<png_byte>(1 + std::lround(index * (shades - 1)));
 }
 
 std::string base64(std::span<const png_byte> bytes) {
@@ -55,9 +55,9 @@ std::string base64(std::span<const png_byte> bytes) {
 double quantile(std::vector<double> values, double share) {
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
   if (values.empty()) return 0;
-  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
+  const auto index = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), index, values.end());
+  return *index;
 }
 
 std::string data_uri(const Picture& picture, const ColourScale& scale) {

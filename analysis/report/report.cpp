@@ -17,7 +17,7 @@ void check_output(const fs::path& output) {
     throw InputError(fmt::format("--output: '{}' does not end in .html", output.string()));
   }
   try {
-    LocalFile(PendingFile(output, solo_team()).path()).close();
+    LocalFile(PendingFile(output, self_comm()).path()).close();
   } catch (const std::system_error& error) {
     throw InputError(
         fmt::format("cannot write {}: {}; name another file with --output", output.string(), error.code().message()));
@@ -30,7 +30,7 @@ void run_report(const ToolCall& call) {
   const fs::path output =
       call.given.contains("--output") ? fs::path(call.given.at("--output")) : folder / "report.html";
   check_output(output);
-  write_text(output, report::page(canonical(folder).filename().string(), runs, call.warn).markup(), call.team);
+  write_text(output, report::page(canonical(folder).filename().string(), runs, call.warn).markup(), call.comm);
   call.log.stream << fmt::format("report     {}\n", output.string()) << std::flush;
 }
 

@@ -72,10 +72,10 @@ class MapFile {
     std::vector<double> values(directions.size(), NAN);
     Index held = -1;
     double value = NAN;
-    for (const auto& [pixel, place] : wanted) {
+    for (const auto& [pixel, index] : wanted) {
       if (pixel >= pixels_) break;
       if (std::exchange(held, pixel) != pixel) value = read(column_, pixel, 1)[0];
-      values[place] = value;
+      values[index] = value;
     }
     return values;
   }

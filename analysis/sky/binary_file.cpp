@@ -33,8 +33,8 @@ void BinaryFile::read(Index offset, std::span<std::byte> bytes) const {
 
 Index BinaryFile::check_record(Index offset, Index bytes) const {
   constexpr Index marker = sizeof(std::uint32_t);
-  for (const Index place : {offset - marker, offset + bytes}) {
-    if (item<std::uint32_t>(place) != static_cast<std::uint32_t>(bytes)) {
+  for (const Index index : {offset - marker, offset + bytes}) {
+    if (item<std::uint32_t>(index) != static_cast<std::uint32_t>(bytes)) {
       refuse(fmt::format("no record of {} bytes begins at byte {}", bytes, offset - marker));
     }
   }

@@ -88,9 +88,9 @@ Footprint Cap::footprint(const vec3& direction) const {
     const bool near_side = row >= 0 && row < count;
     const Ring& ring = rings_[near_side ? row : (row < 0 ? -1 - row : 2 * count - 1 - row)];
     row_theta[k] = near_side ? ring.theta : (row < 0 ? 0 : 2 * pi) - ring.theta;
-    const double place = ring.place(near_side ? phi : phi + pi);
-    const double below = std::floor(place);
-    along[k] = ring.count > 24 ? cubic_weights(place - below) : circular_weights(place - below, ring.spacing());
+    const double index = ring.index(near_side ? phi : phi + pi);
+    const double below = std::floor(index);
+    along[k] = ring.count > 24 ? cubic_weights(index - below) : circular_weights(index - below, ring.spacing());
     for (Index j = 0; j < 4; ++j) result.pixels[4 * k + j] = ring.pixel(static_cast<Index>(below) + j - 1);
   }
   for (Index k = 0; k < rows; ++k) {

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 
 namespace lapse::analysis {
 
@@ -33,7 +33,7 @@ struct Ring {
   [[nodiscard]] double spacing() const { return 2 * std::numbers::pi / static_cast<double>(count); }
   [[nodiscard]] double azimuth(Index i) const { return (static_cast<double>(i) + shift) * spacing(); }
   /// The inverse of azimuth().
-  [[nodiscard]] double place(double azimuth) const {
+  [[nodiscard]] double index(double azimuth) const {
     return azimuth * static_cast<double>(count) * (std::numbers::inv_pi / 2) - shift;
   }
   /// `i` may be up to one turn out of range.
@@ -75,10 +75,10 @@ class Cap {
   /// beyond the rim counts as being that far.
   [[nodiscard]] Footprint footprint(const vec3& direction) const;
 
-  /// Runs `body(ring number, place in the ring, pixel)` on the team's threads.
+  /// Runs `body(ring number, index in the ring, pixel)` on the communicator's threads.
   template <typename Body>
-  void for_each_pixel(const Team& team, const Body& body) const {
-    team.share(std::ssize(rings_), [&](Index ring, int /*thread*/) {
+  void for_each_pixel(const Communicator& comm, const Body& body) const {
+    comm.parallel_for(std::ssize(rings_), [&](Index ring, int /*thread*/) {
       for (Index i = 0; i < rings_[ring].count; ++i) body(ring, i, rings_[ring].first + i);
     });
   }

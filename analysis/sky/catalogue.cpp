@@ -15,8 +15,8 @@
 namespace lapse::analysis {
 namespace {
 
-/// Places in a Record. The first two are vectors, and the area is the Jacobi matrix's determinant less 1.
-enum Place { deflection = 0, tilt = 3, shift = 6, stretch, area, phi, stray };
+/// Indices in a Record. The first two are vectors, and the area is the Jacobi matrix's determinant less 1.
+enum CatalogueIndex { deflection = 0, tilt = 3, shift = 6, stretch, area, phi, stray };
 
 Record keep_for_particles(const Crossing& ray) {
   const Matrix& m = ray.distortion;
@@ -32,8 +32,8 @@ Record keep_for_particles(const Crossing& ray) {
 }
 
 /// As fine as the shell, and with enough rings for cubic interpolation.
-void cover_particles(std::vector<Sweep>& sweeps, const PastCone& past, Index number) {
-  const Shell& shell = past.shells[number];
+void cover_particles(std::vector<RayPass>& sweeps, const PastCone& past, Index number) {
+  const MapShell& shell = past.shells[number];
   Index nside = std::max<Index>(shell.nside, 32);
   while (shell_rings(nside, shell.cos_opening) < 8 && nside < 1'000'000) nside *= 2;
   cover(sweeps, number, nside, shell_pixels(nside, shell.cos_opening));
@@ -47,10 +47,10 @@ class Telescope {
         frame_(past.observer().direction),
         cos_opening_(past.shells[rays.shell].cos_opening) {}
 
-  Observation operator()(const vec3& place, const vec3& velocity) const {
+  Observation operator()(const vec3& index, const vec3& velocity) const {
     constexpr int most_rounds = 100;
-    const double radius = place.Length();
-    const vec3 target = radius > 0 ? place / radius : vec3(0, 0, 1);
+    const double radius = index.Length();
+    const vec3 target = radius > 0 ? index / radius : vec3(0, 0, 1);
     // Each round shrinks the miss by |kappa| + |gamma|, so that of several images it finds a weakly lensed one.
     vec3 seen = target;
     for (int round = 0; round < most_rounds; ++round) {
@@ -113,7 +113,7 @@ void write_catalogues(const PastCone& past, const ToolCall& call) {
   }
 
   const Index shells = std::ssize(past.shells);
-  std::vector<Sweep> sweeps;
+  std::vector<RayPass> sweeps;
   for (Index shell = 1; shell < shells; ++shell) {
     const auto has_particles = [&](const CatalogueFile& file) { return file.count(shell) > 0; };
     if (std::ranges::any_of(files, has_particles)) cover_particles(sweeps, past, shell);

@@ -31,9 +31,9 @@ double first_own_radius(const PastCone& past, int cone) {
 CatalogueFile::CatalogueFile(const PastCone& past, const std::string& species, std::span<const ParticlePiece> pieces,
                              const ToolCall& call)
     : past_(past),
-      team_(call.team),
+      comm_(call.comm),
       path_(result_path(past.settings.output, fmt::format("rays_{}.h5", species))),
-      pending_(path_, solo_team()) {
+      pending_(path_, self_comm()) {
   std::vector<Runs> runs(pieces.size());
   for_each_piece(call, "counting " + species, std::ssize(pieces), [&](Index piece) {
     for (const auto& [group, particles] : grouped(pieces[piece])) runs[piece][group] = std::ssize(particles.ids);
@@ -65,7 +65,8 @@ std::map<Index, ConeParticles> CatalogueFile::grouped(const ParticlePiece& piece
   for (Index k = 0; k < piece.count; ++k) {
     const double radius = from_vertex(all.positions[k]).Length();
     if (radius < first_radius) continue;
-    const auto shell = std::ranges::lower_bound(shells.begin() + 1, shells.end(), radius - rounding, {}, &Shell::reach);
+    const auto shell =
+        std::ranges::lower_bound(shells.begin() + 1, shells.end(), radius - rounding, {}, &MapShell::reach);
     ConeParticles& group = groups[shell - shells.begin()];
     group.positions.push_back(all.positions[k]);
     group.velocities.push_back(all.velocities[k]);
@@ -108,14 +109,14 @@ void CatalogueFile::create(double mass) {
            add("angular_diameter_distance", Hdf5Type::float64, {rows}, "Mpc/h"),
            add("flag", Hdf5Type::int32, {rows})};
   });
-  file_ = solo_team().open(pending_.path());
+  file_ = self_comm().open(pending_.path());
 }
 
 void CatalogueFile::observe(Index group, const Observe& observe) {
   const BinaryFile sorted(pending_.path());
   const ConeFrame frame(past_.observer().direction);
   const auto in_cone = [&](const vec3& v) { return to_vector(frame.to_cone(to_triple(v))); };
-  team_.share((count(group) + block - 1) / block, [&](Index number, int /*thread*/) {
+  comm_.parallel_for((count(group) + block - 1) / block, [&](Index number, int /*thread*/) {
     const Index row = starts_[group] + number * block;
     const Index rows = std::min(block, starts_[group + 1] - row);
     const auto positions = sorted.items<GadgetVector>(at_.position + row * GadgetLayout::vector, rows);

@@ -23,8 +23,8 @@ struct Observation {
   double distance = NAN;  ///< Mpc/h
 };
 
-/// `place` is from the vertex, in box units, and `velocity` in units of c. Both are in the frame of the cone.
-using Observe = std::function<Observation(const vec3& place, const vec3& velocity)>;
+/// `index` is from the vertex, in box units, and `velocity` in units of c. Both are in the frame of the cone.
+using Observe = std::function<Observation(const vec3& index, const vec3& velocity)>;
 
 /// Group n holds the particles within the reach of shell n but not of the shell before. A last group holds those
 /// beyond all shells.
@@ -54,7 +54,7 @@ class CatalogueFile {
   void create(double mass);
 
   const PastCone& past_;
-  const Team& team_;
+  const Communicator& comm_;
   std::filesystem::path path_;
   PendingFile pending_;
   std::unique_ptr<SharedFile> file_;

@@ -83,7 +83,7 @@ void add_rows(Table& table, const Cap& cap, const SkyMap& map, bool listed) {
 
 void write_map(const PastCone& past, Index source, const Cap& cap, const SkyMap& map) {
   const auto path = past.map_path(map.name, source);
-  PendingFile pending(path, solo_team());
+  PendingFile pending(path, self_comm());
   std::filesystem::remove(pending.path());
   Table table;
   // fits_create_file would give a meaning to brackets and the like in the name.

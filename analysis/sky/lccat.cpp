@@ -79,22 +79,22 @@ class JoinedFiles {
       throw InputError(fmt::format("-n: a file holds at most {} particles, and there are {}", gadget_capacity, total));
     }
     for (Index file = 0; file < files; ++file) {
-      pending_.emplace_back(files > 1 ? fmt::format("{}.{}", stem.string(), file) : stem.string(), solo_team());
+      pending_.emplace_back(files > 1 ? fmt::format("{}.{}", stem.string(), file) : stem.string(), self_comm());
       LocalFile(pending_.back().path()).close();
     }
   }
 
-  /// From place `first` of the whole on. For many threads at once.
+  /// From index `first` of the whole on. For many threads at once.
   void write(Index first, const ConeParticles& particles) const {
     for (Index done = 0; done < std::ssize(particles.ids);) {
       const Index number = std::min((first + done) / share_, std::ssize(pending_) - 1);
       const GadgetLayout layout = layout_of(number);
-      const Index place = first + done - number * share_;
-      const Index count = std::min(layout.count - place, std::ssize(particles.ids) - done);
-      const auto file = solo_team().open(pending_[number].path());
-      write_items(*file, layout.positions, place, std::span(particles.positions).subspan(done, count));
-      write_items(*file, layout.velocities, place, std::span(particles.velocities).subspan(done, count));
-      write_items(*file, layout.ids, place, std::span(particles.ids).subspan(done, count));
+      const Index index = first + done - number * share_;
+      const Index count = std::min(layout.count - index, std::ssize(particles.ids) - done);
+      const auto file = self_comm().open(pending_[number].path());
+      write_items(*file, layout.positions, index, std::span(particles.positions).subspan(done, count));
+      write_items(*file, layout.velocities, index, std::span(particles.velocities).subspan(done, count));
+      write_items(*file, layout.ids, index, std::span(particles.ids).subspan(done, count));
       file->close();
       done += count;
     }
@@ -106,7 +106,7 @@ class JoinedFiles {
       const GadgetLayout layout = layout_of(number);
       GadgetHeader header = gadget_header(snapshot, layout.count, total_, static_cast<int>(pending_.size()));
       complete(header);
-      const auto file = solo_team().open(pending_[number].path());
+      const auto file = self_comm().open(pending_[number].path());
       write_gadget_frame(*file, header);
       file->close();
     }

@@ -20,7 +20,7 @@ double mean(const Map& map) { return std::reduce(map.begin(), map.end()) / stati
 
 /// The sums over successive shells with the same pixels. They serve every source.
 struct Layer {
-  explicit Layer(const Shell& shell)
+  explicit Layer(const MapShell& shell)
       : cap(shell.nside, shell.pixels), phi(shell.pixels), phi_over_r(shell.pixels), rate(shell.pixels) {}
 
   [[nodiscard]] Map lensing_potential(double source) const {
@@ -43,11 +43,11 @@ struct Layer {
 /// A map to which others of any resolution are added.
 class Total {
  public:
-  Total(const Cap& cap, const Team& team) : cap_(cap), team_(team), map_(cap.pixels()) {}
+  Total(const Cap& cap, const Communicator& comm) : cap_(cap), comm_(comm), map_(cap.pixels()) {}
 
   void add(double factor, const Cap& from, const Map& map) {
     const Healpix_Base2 sphere(from.nside(), RING, SET_NSIDE);
-    cap_.for_each_pixel(team_, [&](Index ring, Index i, Index pixel) {
+    cap_.for_each_pixel(comm_, [&](Index ring, Index i, Index pixel) {
       const pointing centre(cap_.rings()[ring].theta, cap_.rings()[ring].azimuth(i));
       const bool same = from.nside() == cap_.nside() && pixel < from.pixels();
       map_[pixel] += factor * (same ? map[pixel] : bilinear(sphere, map, centre));
@@ -73,17 +73,17 @@ class Total {
   }
 
   const Cap& cap_;
-  const Team& team_;
+  const Communicator& comm_;
   Map map_;
 };
 
 class StraightRays {
  public:
-  StraightRays(const PastCone& past, const Team& team) : past_(past), team_(team), reader_(team) {}
+  StraightRays(const PastCone& past, const Communicator& comm) : past_(past), comm_(comm), reader_(comm) {}
 
   /// The shells must come in order.
   void add(Index number) {
-    const Shell& shell = past_.shells[number];
+    const MapShell& shell = past_.shells[number];
     inner_ = std::move(outer_);
     outer_ = read_field(shell, "phi", reader_);
     if (number == 0) {
@@ -98,7 +98,7 @@ class StraightRays {
     if (layers_.empty() || !layers_.back().cap.is(shell.nside, shell.pixels)) layers_.emplace_back(shell);
     Layer& layer = layers_.back();
     const double width = shell.radius - past_.shells[number - 1].radius;
-    layer.cap.for_each_pixel(team_, [&](Index /*ring*/, Index /*i*/, Index pixel) {
+    layer.cap.for_each_pixel(comm_, [&](Index /*ring*/, Index /*i*/, Index pixel) {
       layer.phi[pixel] += width * outer_.value[pixel];
       layer.phi_over_r[pixel] += width / shell.radius * outer_.value[pixel];
       layer.rate[pixel] += width * outer_.rate[pixel];
@@ -108,12 +108,12 @@ class StraightRays {
   /// For a source whose shell was the last to be added.
   void write(Index number) const {
     const Source& source = past_.sources[number];
-    const Shell& shell = past_.shells[source.shell];
-    const Shell& before = past_.shells[source.shell - 1];
+    const MapShell& shell = past_.shells[source.shell];
+    const MapShell& before = past_.shells[source.shell - 1];
     const Cap cap(shell.nside, shell.seen_pixels);
     const Cap& last = layers_.back().cap;
     const auto write_one = [&](const char* name, const char* unit, const std::function<void(Total&)>& fill) {
-      Total total(cap, team_);
+      Total total(cap, comm_);
       fill(total);
       write_map(past_, number, cap, {name, {{"SIGNAL", unit}}, [&](Index pixel, int) { return total.map()[pixel]; }});
     };
@@ -125,7 +125,7 @@ class StraightRays {
     });
     write_one("kappa", "", [&](Total& total) {
       for (const Layer& layer : layers_) {
-        total.add(-0.5, layer.cap, ring_laplacian(layer.cap, layer.lensing_potential(source.radius), team_));
+        total.add(-0.5, layer.cap, ring_laplacian(layer.cap, layer.lensing_potential(source.radius), comm_));
       }
       if (!cap.is_whole_sky()) std::fill(total.map().begin() + cap.rings().back().first, total.map().end(), NAN);
     });
@@ -140,7 +140,7 @@ class StraightRays {
     write_one("potential", "", [&](Total& total) {
       std::ranges::fill(total.map(), observer_phi_);
       const double outer_share = (source.radius - before.radius) / (shell.radius - before.radius);
-      const auto subtract = [&](double share, const Shell& from, const ShellField& field) {
+      const auto subtract = [&](double share, const MapShell& from, const ShellField& field) {
         const Cap from_cap(from.nside, from.pixels);
         total.add(-share, from_cap, field.value);
         total.add(-share * (from.radius - source.radius), from_cap, field.rate);  // to the time of the source
@@ -152,7 +152,7 @@ class StraightRays {
 
  private:
   const PastCone& past_;
-  const Team& team_;
+  const Communicator& comm_;
   ShellReader reader_;
   std::vector<Layer> layers_;
   ShellField inner_;
@@ -162,9 +162,9 @@ class StraightRays {
 
 void sum_shells(const PastCone& past, const ToolCall& call) {
   Index pixels = 0;
-  for (const Shell& shell : past.shells) pixels += shell.pixels;
+  for (const MapShell& shell : past.shells) pixels += shell.pixels;
   ProgressBar bar(call.log, "summing shells", pixels);
-  StraightRays rays(past, call.team);
+  StraightRays rays(past, call.comm);
   for (Index shell = 0, source = 0; source < std::ssize(past.sources); ++shell) {
     rays.add(shell);
     for (; source < std::ssize(past.sources) && past.sources[source].shell == shell; ++source) rays.write(source);

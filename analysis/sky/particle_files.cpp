@@ -85,7 +85,7 @@ void for_each_piece(const ToolCall& call, const std::string& task, Index pieces,
                     const std::function<void(Index)>& body) {
   ProgressBar bar(call.log, task, pieces);
   std::mutex mutex;
-  call.team.share(pieces, [&](Index piece, int /*thread*/) {
+  call.comm.parallel_for(pieces, [&](Index piece, int /*thread*/) {
     body(piece);
     const std::scoped_lock lock(mutex);
     bar.advance();

@@ -38,11 +38,11 @@ void add_pieces(std::vector<ParticlePiece>& pieces, const OutputSettings& output
 /// Warns where a cone has no file between two that hold too many particles for that to be chance.
 void warn_of_lost_files(const ToolCall& call, const std::vector<ParticlePiece>& pieces);
 
-/// Runs `body` on the number of each piece, on the team's threads and with a progress bar.
+/// Runs `body` on the number of each piece, on the communicator's threads and with a progress bar.
 void for_each_piece(const ToolCall& call, const std::string& task, Index pieces,
                     const std::function<void(Index)>& body);
 
-/// Writes items from place `first` on into the array that begins at byte `array`.
+/// Writes items from index `first` on into the array that begins at byte `array`.
 template <typename Item>
 void write_items(SharedFile& file, Index array, Index first, std::span<Item> items) {
   file.write_at(array + first * Index{sizeof(Item)}, std::as_bytes(items));

@@ -32,7 +32,7 @@ class ShellFinder {
   }
 
   /// Nothing if the light passed before the cone's first cycle.
-  std::optional<Shell> find(double radius) {
+  std::optional<MapShell> find(double radius) {
     const double tau = past_.timeline.observer_time() - radius;
     const auto later = std::ranges::lower_bound(rows_, tau - past_.timeline.tolerance(), {}, &InfoRow::tau);
     if (later == rows_.begin()) return {};
@@ -41,7 +41,7 @@ class ShellFinder {
                                    cone_path(past_.settings.output, cone_, "info.bin").string(), in_mpc(radius)));
     }
     const InfoRow& earlier = *(later - 1);
-    Shell shell{.cone = cone_, .radius = radius, .reach = radius, .step = later->tau - earlier.tau};
+    MapShell shell{.cone = cone_, .radius = radius, .reach = radius, .step = later->tau - earlier.tau};
     shell.phase = (tau - earlier.tau) / shell.step;
     for (const auto component : components_) {
       shell.components[component] = {stored(earlier.cycle, component, shell), stored(later->cycle, component, shell)};
@@ -53,7 +53,7 @@ class ShellFinder {
   [[nodiscard]] double in_mpc(double radius) const { return radius * past_.settings.box_size; }
 
   /// The first call gives the shell its pixels, and later ones must agree.
-  StoredShell stored(Index cycle, std::string_view component, Shell& shell) {
+  StoredShell stored(Index cycle, std::string_view component, MapShell& shell) {
     const auto path = cone_map_path(past_.settings.output, cone_, cycle, component);
     if (!files_.contains(path)) files_[path] = list_shells(path);
     const auto& held = files_[path];
@@ -120,7 +120,7 @@ void check_continuation(const PastCone& past, int cone) {
   }
 }
 
-void append(std::vector<Shell>& shells, Shell shell, double own_cos_opening) {
+void append(std::vector<MapShell>& shells, MapShell shell, double own_cos_opening) {
   shell.cos_opening = std::max(own_cos_opening, shells.empty() ? -1 : shells.back().cos_opening);
   shell.seen_pixels =
       shell.cos_opening == own_cos_opening ? shell.pixels : shell_pixels(shell.nside, shell.cos_opening);
@@ -142,7 +142,7 @@ bool add_shells(PastCone& past, int cone, const std::vector<Output>& fields, dou
     const double radius = static_cast<double>(j) / per_box;
     if (radius > far + rounding) break;
     if (!shells.empty() && radius < shells.back().radius + rounding) continue;
-    std::optional<Shell> shell;
+    std::optional<MapShell> shell;
     try {
       shell = finder.find(radius);
     } catch (const InputError&) {
@@ -186,13 +186,13 @@ Source place_source(const PastCone& past, double radius) {
                                  radius * box, shells.back().reach * box));
   }
   const auto shell =
-      std::ranges::lower_bound(shells.begin() + 1, shells.end() - 1, radius - rounding, {}, &Shell::radius);
+      std::ranges::lower_bound(shells.begin() + 1, shells.end() - 1, radius - rounding, {}, &MapShell::radius);
   return {radius, shell - shells.begin()};
 }
 
 }  // namespace
 
-ShellField read_field(const Shell& shell, std::string_view component, ShellReader& reader) {
+ShellField read_field(const MapShell& shell, std::string_view component, ShellReader& reader) {
   const auto& [earlier, later] = shell.components.at(component);
   ShellField field{reader.read(earlier), reader.read(later)};
   for (Index pixel = 0; pixel < shell.pixels; ++pixel) {
@@ -213,7 +213,7 @@ std::string PastCone::fields_used(Index last) const {
   for (const auto& [component, field] : {std::pair{"chi", "chi"}, std::pair{"B1", "B"}}) {
     std::set<int> with;
     bool everywhere = true;
-    for (const Shell& shell : std::span(shells).first(last + 1)) {
+    for (const MapShell& shell : std::span(shells).first(last + 1)) {
       if (shell.components.contains(component)) {
         with.insert(shell.cone);
       } else {

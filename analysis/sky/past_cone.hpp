@@ -14,7 +14,7 @@
 namespace lapse::analysis {
 
 /// Lengths and times are in box units.
-struct Shell {
+struct MapShell {
   int cone = 0;
   double radius = 0;
   double reach = 0;  ///< the radius, but the far distance for the last shell of a cone
@@ -33,7 +33,7 @@ struct ShellField {
   std::vector<double> rate;  ///< per conformal time
 };
 
-ShellField read_field(const Shell& shell, std::string_view component, ShellReader& reader);
+ShellField read_field(const MapShell& shell, std::string_view component, ShellReader& reader);
 
 struct Source {
   double radius = 0;
@@ -44,8 +44,8 @@ struct PastCone {
   Settings settings;
   std::vector<int> cones;
   Timeline timeline;
-  std::vector<Shell> shells{};    ///< at least two, and the first has radius 0
-  std::vector<Source> sources{};  ///< by rising radius
+  std::vector<MapShell> shells{};  ///< at least two, and the first has radius 0
+  std::vector<Source> sources{};   ///< by rising radius
 
   [[nodiscard]] const ConeSettings& observer() const { return settings.output.cones[cones[0]]; }
   /// <base>_<name>.fits, with the number of the source if there are several

@@ -92,14 +92,14 @@ class Ray {
 /// A leapfrog in the radius, with the kicks on the shells.
 class Bundle {
  public:
-  Bundle(const PastCone& past, const Cap& cap, const Team& team)
-      : past_(past), cap_(cap), team_(team), metric_(past.observer(), team), rays_(cap.pixels()) {
-    cap.for_each_pixel(team, [&](Index ring, Index i, Index pixel) { rays_[pixel] = Ray(cap.rings()[ring].frame(i)); });
+  Bundle(const PastCone& past, const Cap& cap, const Communicator& comm)
+      : past_(past), cap_(cap), comm_(comm), metric_(past.observer(), comm), rays_(cap.pixels()) {
+    cap.for_each_pixel(comm, [&](Index ring, Index i, Index pixel) { rays_[pixel] = Ray(cap.rings()[ring].frame(i)); });
   }
 
   /// The shells must come in order. `records` is filled unless it is empty.
   void cross(Index number, Record (*keep)(const Crossing&), std::span<Record> records) {
-    const Shell& shell = past_.shells[number];
+    const MapShell& shell = past_.shells[number];
     metric_.load(shell);
     const double radius = shell.radius;
     const double before = past_.shells[std::max<Index>(number - 1, 0)].radius;
@@ -107,7 +107,7 @@ class Bundle {
     const double hubble = past_.timeline.hubble(radius);
     const double rim = std::acos(shell.cos_opening);
 
-    cap_.for_each_pixel(team_, [&](Index ring, Index i, Index pixel) {
+    cap_.for_each_pixel(comm_, [&](Index ring, Index i, Index pixel) {
       Ray& ray = rays_[pixel];
       if (before > 0) ray.drift(1 / before - 1 / radius);
       const LocalMetric local = ray.look(metric_);
@@ -126,28 +126,28 @@ class Bundle {
  private:
   const PastCone& past_;
   const Cap& cap_;
-  const Team& team_;
+  const Communicator& comm_;
   ShellMetric metric_;
   std::vector<Ray> rays_;
 };
 
 }  // namespace
 
-void cover(std::vector<Sweep>& sweeps, Index shell, Index nside, Index pixels) {
+void cover(std::vector<RayPass>& sweeps, Index shell, Index nside, Index pixels) {
   if (sweeps.empty() || !sweeps.back().cap.is(nside, pixels)) sweeps.push_back({Cap(nside, pixels), shell});
   sweeps.back().last = shell;
 }
 
-void trace(const PastCone& past, std::span<const Sweep> sweeps, const ToolCall& call, const std::string& task,
+void trace(const PastCone& past, std::span<const RayPass> sweeps, const ToolCall& call, const std::string& task,
            Record (*keep)(const Crossing&), const std::function<void(const Interval&)>& report) {
-  const auto work = [&](const Sweep& sweep, Index shell) { return sweep.cap.pixels() + past.shells[shell].pixels; };
+  const auto work = [&](const RayPass& sweep, Index shell) { return sweep.cap.pixels() + past.shells[shell].pixels; };
   Index total = 0;
-  for (const Sweep& sweep : sweeps) {
+  for (const RayPass& sweep : sweeps) {
     for (Index shell = 0; shell <= sweep.last; ++shell) total += work(sweep, shell);
   }
   ProgressBar bar(call.log, task, total);
-  for (const Sweep& sweep : sweeps) {
-    Bundle bundle(past, sweep.cap, call.team);
+  for (const RayPass& sweep : sweeps) {
+    Bundle bundle(past, sweep.cap, call.comm);
     std::vector<Record> inner;
     std::vector<Record> outer;
     for (Index shell = 0; shell <= sweep.last; ++shell) {

@@ -23,14 +23,14 @@ struct Crossing {
 };
 
 /// One journey of a ray for each pixel of `cap`, which reports on the stretch from shell `first` - 1 to shell `last`.
-struct Sweep {
+struct RayPass {
   Cap cap;
   Index first = 0;
   Index last = 0;
 };
 
 /// Adds a sweep that reports on `shell`, or prolongs the last if it has these pixels. The shells must not decrease.
-void cover(std::vector<Sweep>& sweeps, Index shell, Index nside, Index pixels);
+void cover(std::vector<RayPass>& sweeps, Index shell, Index nside, Index pixels);
 
 /// What a sweep knows between one shell and that before.
 struct Interval {
@@ -41,7 +41,7 @@ struct Interval {
 };
 
 /// `keep` chooses what the intervals hold, on many threads at once. `report` gets each interval in turn.
-void trace(const PastCone& past, std::span<const Sweep> sweeps, const ToolCall& call, const std::string& task,
+void trace(const PastCone& past, std::span<const RayPass> sweeps, const ToolCall& call, const std::string& task,
            Record (*keep)(const Crossing&), const std::function<void(const Interval&)>& report);
 
 /// Linear in the radius, which may lie beyond the outer shell.

@@ -63,7 +63,7 @@ std::string write_ray_map(const PastCone& past, Index source, const Interval& ra
 }
 
 void write_ray_maps(const PastCone& past, const ToolCall& call) {
-  std::vector<Sweep> sweeps;
+  std::vector<RayPass> sweeps;
   for (const Source& source : past.sources) {
     cover(sweeps, source.shell, past.shells[source.shell].nside, past.shells[source.shell].seen_pixels);
   }

@@ -13,18 +13,18 @@ struct Neighbour {
   double excess = 0;  ///< the error of that, as the curvature of the pixel's own ring predicts it
 };
 
-double laplacian_at(const Cap& cap, std::span<const double> map, Index row, Index place) {
+double laplacian_at(const Cap& cap, std::span<const double> map, Index row, Index index) {
   const Ring& ring = cap.rings()[row];
-  const double centre = map[ring.pixel(place)];
+  const double centre = map[ring.pixel(index)];
   const double curvature =
-      (map[ring.pixel(place + 1)] - 2 * centre + map[ring.pixel(place - 1)]) / (ring.spacing() * ring.spacing());
+      (map[ring.pixel(index + 1)] - 2 * centre + map[ring.pixel(index - 1)]) / (ring.spacing() * ring.spacing());
   const auto neighbour = [&](Index other_row) -> Neighbour {
     if (other_row < 0 || other_row == std::ssize(cap.rings())) {
       const auto around_pole = map.subspan(ring.first, 4);
       return {(around_pole[0] + around_pole[1] + around_pole[2] + around_pole[3]) / 4};
     }
     const Ring& other = cap.rings()[other_row];
-    const double at = other.place(ring.azimuth(place));
+    const double at = other.index(ring.azimuth(index));
     const auto below = static_cast<Index>(std::floor(at));
     const double t = at - std::floor(at);
     return {(1 - t) * map[other.pixel(below)] + t * map[other.pixel(below + 1)],
@@ -48,11 +48,11 @@ double laplacian_at(const Cap& cap, std::span<const double> map, Index row, Inde
 
 }  // namespace
 
-std::vector<double> ring_laplacian(const Cap& cap, std::span<const double> map, const Team& team) {
+std::vector<double> ring_laplacian(const Cap& cap, std::span<const double> map, const Communicator& comm) {
   const Index rim = cap.is_whole_sky() ? -1 : std::ssize(cap.rings()) - 1;
   const RingStencils one_sided = rim < 0 ? RingStencils() : RingStencils(cap, rim);
   std::vector<double> result(map.size());
-  cap.for_each_pixel(team, [&](Index ring, Index i, Index pixel) {
+  cap.for_each_pixel(comm, [&](Index ring, Index i, Index pixel) {
     if (ring == rim) {
       const Derivatives derivatives = one_sided.apply(cap, map, i);
       result[pixel] = derivatives.tt + derivatives.pp;

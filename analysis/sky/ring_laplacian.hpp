@@ -9,6 +9,6 @@
 namespace lapse::analysis {
 
 /// On the rim of a cap, where those differences lack a ring, the value comes from one-sided stencils.
-std::vector<double> ring_laplacian(const Cap& cap, std::span<const double> map, const Team& team);
+std::vector<double> ring_laplacian(const Cap& cap, std::span<const double> map, const Communicator& comm);
 
 }  // namespace lapse::analysis

@@ -55,8 +55,8 @@ std::vector<double> ShellReader::read(const StoredShell& shell) {
   const BinaryFile file(shell.path);
   std::vector<double> map(shell.header.pixels);
   const auto read_one = shell.header.bytes_per_real == 4 ? read_block<float> : read_block<double>;
-  team_.share((std::ssize(map) + block - 1) / block,
-              [&](Index number, int /*thread*/) { read_one(file, shell, number * block, order_, map); });
+  comm_.parallel_for((std::ssize(map) + block - 1) / block,
+                     [&](Index number, int /*thread*/) { read_one(file, shell, number * block, order_, map); });
   return map;
 }
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 #include "common/output/lightcone/cone_format.hpp"
 
 namespace lapse::analysis {
@@ -21,7 +21,7 @@ std::vector<StoredShell> list_shells(const std::filesystem::path& path);
 
 class ShellReader {
  public:
-  explicit ShellReader(const Team& team) : team_(team) {}
+  explicit ShellReader(const Communicator& comm) : comm_(comm) {}
 
   /// In RING order. Throws InputError for a value that no weak field has.
   [[nodiscard]] std::vector<double> read(const StoredShell& shell);
@@ -29,7 +29,7 @@ class ShellReader {
  private:
   void update_order(const ShellHeader& header);
 
-  const Team& team_;
+  const Communicator& comm_;
   std::array<std::uint32_t, 3> order_key_{};
   std::vector<std::uint32_t> order_;  // the RING index of each stored value; empty if they are in that order
 };

@@ -10,16 +10,17 @@ constexpr int b_place = 9;
 
 }  // namespace
 
-void ShellMetric::load(const Shell& shell) {
+void ShellMetric::load(const MapShell& shell) {
   if (!cap_.is(shell.nside, shell.pixels)) {
     cap_ = Cap(shell.nside, shell.pixels);
     stencils_.assign(cap_.rings().size(), {});
-    team_.share(std::ssize(stencils_), [&](Index ring, int /*thread*/) { stencils_[ring] = RingStencils(cap_, ring); });
+    comm_.parallel_for(std::ssize(stencils_),
+                       [&](Index ring, int /*thread*/) { stencils_[ring] = RingStencils(cap_, ring); });
   }
   scalars_.resize(shell.pixels);
   ShellField potential = read_field(shell, "phi", reader_);
   const ShellField chi = shell.components.contains("chi") ? read_field(shell, "chi", reader_) : ShellField{};
-  cap_.for_each_pixel(team_, [&](Index /*ring*/, Index /*i*/, Index pixel) {
+  cap_.for_each_pixel(comm_, [&](Index /*ring*/, Index /*i*/, Index pixel) {
     const double phi = potential.value[pixel];
     const double psi = chi.value.empty() ? phi : phi - chi.value[pixel];
     scalars_[pixel][phi_place] = static_cast<float>(phi);
@@ -30,7 +31,7 @@ void ShellMetric::load(const Shell& shell) {
   vectors_.resize(shell.components.contains("B1") ? shell.pixels : 0);
   if (has_b()) load_b(shell, potential);
 
-  cap_.for_each_pixel(team_, [&](Index ring, Index i, Index pixel) {
+  cap_.for_each_pixel(comm_, [&](Index ring, Index i, Index pixel) {
     const auto [radial, t, p] = cap_.rings()[ring].frame(i);
     const Derivatives w = stencils_[ring].apply(cap_, potential.value, i);
     const vec3 along_t = t * w.tt + p * w.tp;
@@ -45,14 +46,14 @@ void ShellMetric::load(const Shell& shell) {
   });
 }
 
-void ShellMetric::load_b(const Shell& shell, ShellField& potential) {
+void ShellMetric::load_b(const MapShell& shell, ShellField& potential) {
   std::array<ShellField, 3> b;
   for (int axis = 0; axis < 3; ++axis) b[axis] = read_field(shell, map_components(Output::B)[axis], reader_);
   // The files have components along the axes of the box.
   const auto in_cone = [&](const auto& component) {
     return to_vector(frame_.to_cone({component(b[0]), component(b[1]), component(b[2])}));
   };
-  cap_.for_each_pixel(team_, [&](Index ring, Index i, Index pixel) {
+  cap_.for_each_pixel(comm_, [&](Index ring, Index i, Index pixel) {
     const auto [radial, t, p] = cap_.rings()[ring].frame(i);
     const vec3 value = in_cone([&](const ShellField& field) { return field.value[pixel]; });
     const double b_radial = dotprod(value, radial);

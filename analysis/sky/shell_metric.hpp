@@ -30,19 +30,20 @@ struct LocalMetric {
 /// everywhere. What is interpolated is then continuous, and as accurate as the derivatives are.
 class ShellMetric {
  public:
-  ShellMetric(const ConeSettings& cone, const Team& team) : frame_(cone.direction), team_(team), reader_(team) {}
+  ShellMetric(const ConeSettings& cone, const Communicator& comm)
+      : frame_(cone.direction), comm_(comm), reader_(comm) {}
 
   /// Replaces the shell that is held.
-  void load(const Shell& shell);
+  void load(const MapShell& shell);
   [[nodiscard]] bool has_b() const { return !vectors_.empty(); }
   /// `axes` are orthonormal, and perpendicular to `direction`.
   [[nodiscard]] LocalMetric at(const vec3& direction, const std::array<vec3, 2>& axes) const;
 
  private:
-  void load_b(const Shell& shell, ShellField& potential);
+  void load_b(const MapShell& shell, ShellField& potential);
 
   ConeFrame frame_;
-  const Team& team_;
+  const Communicator& comm_;
   ShellReader reader_;
   Cap cap_{1, 12};
   std::vector<RingStencils> stencils_;

@@ -18,7 +18,7 @@ constexpr Index highest_degree = 4;
 /// vanish at the centre, so that partial derivatives there are the covariant ones.
 struct Neighbour {
   Index ring = 0;
-  Index place = 0;
+  Index index = 0;
   double x = 0;
   double y = 0;
 
@@ -34,7 +34,7 @@ std::vector<Neighbour> neighbours_of(const Cap& cap, Index centre_ring, Index i)
        ++r) {
     const Ring& ring = cap.rings()[r];
     const Index width = std::min(ring.count, 2 * place_reach + 1);
-    const Index first = std::lround(ring.place(cap.rings()[centre_ring].azimuth(i))) - width / 2;
+    const Index first = std::lround(ring.index(cap.rings()[centre_ring].azimuth(i))) - width / 2;
     for (Index j = first; j < first + width; ++j) {
       const vec3 there = ring.frame(j).radial;
       const double cosine = dotprod(there, centre.radial);
@@ -82,7 +82,7 @@ std::array<std::vector<double>, 5> basis_derivatives(std::span<const Neighbour> 
   std::array<std::vector<double>, 5> sides;
   sides.fill(std::vector<double>(count + terms_up_to(degree)));
   for (Index k = 0; k < count; ++k) {
-    const auto& [ring, place, x, y] = nodes[k];
+    const auto& [ring, index, x, y] = nodes[k];
     const double r3 = nodes[k].square() * std::sqrt(nodes[k].square());
     const double r5 = r3 * nodes[k].square();
     const std::array values{-7 * r5 * x, -7 * r5 * y, 7 * r5 + 35 * r3 * x * x, 35 * r3 * x * y,
@@ -131,7 +131,7 @@ RingStencils::RingStencils(const Cap& cap, Index ring)
     // The pixel itself drops out of the differences that apply() takes.
     stencils_[i].reserve(nodes.size() - 1);
     for (std::size_t k = 1; k < nodes.size(); ++k) {
-      Node node{static_cast<std::int32_t>(nodes[k].ring), static_cast<std::int32_t>(nodes[k].place)};
+      Node node{static_cast<std::int32_t>(nodes[k].ring), static_cast<std::int32_t>(nodes[k].index)};
       for (int d = 0; d < 5; ++d) node.weights[d] = static_cast<float>(weights[d][k] * (d < 2 ? nside : nside * nside));
       stencils_[i].push_back(node);
     }
@@ -145,7 +145,7 @@ Derivatives RingStencils::apply(const Cap& cap, std::span<const double> map, Ind
   Derivatives sum;
   for (const Node& node : stencils_[i % std::ssize(stencils_)]) {
     const Ring& ring = rings[node.ring];
-    const double difference = map[ring.pixel(node.place + (all_alike_ ? turns : turns * (ring.count / 4)))] - centre;
+    const double difference = map[ring.pixel(node.index + (all_alike_ ? turns : turns * (ring.count / 4)))] - centre;
     sum.t += node.weights[0] * difference;
     sum.p += node.weights[1] * difference;
     sum.tt += node.weights[2] * difference;

@@ -29,13 +29,13 @@ class RingStencils {
   RingStencils() = default;
   RingStencils(const Cap& cap, Index ring);
 
-  /// At place `i` of the ring. `cap` must be that of the constructor.
+  /// At index `i` of the ring. `cap` must be that of the constructor.
   [[nodiscard]] Derivatives apply(const Cap& cap, std::span<const double> map, Index i) const;
 
  private:
   struct Node {
     std::int32_t ring = 0;
-    std::int32_t place = 0;
+    std::int32_t index = 0;
     std::array<float, 5> weights{};
   };
 

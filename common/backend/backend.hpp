@@ -6,8 +6,8 @@
 
 #include "common/backend/fields.hpp"
 #include "common/backend/spectrum_bins.hpp"
+#include "common/core/communicator.hpp"
 #include "common/core/stage_clock.hpp"
-#include "common/core/team.hpp"
 
 namespace lapse {
 
@@ -72,8 +72,8 @@ struct MoveReport {
 /// What becomes of the momenta that particles have when they are given a flow.
 enum class OldMomenta { replaced, kept };
 
-/// Holds the particles and the metric, which starts at zero. Calls are collective over team() unless marked local,
-/// and all ranks get the same return values. Species are numbered from 0 in the order in which they were added.
+/// Holds the particles and the metric, which starts at zero. Calls are collective over communicator() unless marked
+/// local, and all ranks get the same return values. Species are numbered from 0 in the order in which they were added.
 /// Sinks and sources must not make collective calls.
 class Backend {
  public:
@@ -84,9 +84,9 @@ class Backend {
   /// For the log: ranks, threads and vector instructions (local).
   [[nodiscard]] virtual std::string resources() const = 0;
   [[nodiscard]] virtual Precision precision() const = 0;
-  [[nodiscard]] virtual const Team& team() const = 0;
+  [[nodiscard]] virtual const Communicator& comm() const = 0;
   /// This rank's part of the box, which may be empty (local).
-  [[nodiscard]] virtual Rod rod() const = 0;
+  [[nodiscard]] virtual Subdomain subdomain() const = 0;
   /// The particles of a species on this rank (local).
   [[nodiscard]] virtual Index own_particles(int species) const = 0;
   /// The fields and sources that extensions add (local).
@@ -142,15 +142,15 @@ class Backend {
   /// The second span is empty unless `with_potential`.
   virtual void read_particles(int species, bool with_potential, const ParticleSink& sink) = 0;
   /// The same with the potential, for the particles in the shell and any within 1e-9 of it (local).
-  virtual void read_shell(int species, const Shell& shell, const ParticleSink& sink) = 0;
+  virtual void read_shell(int species, const ShellRegion& shell, const ParticleSink& sink) = 0;
 
   // Checkpoints. These arrays, the particles and the shear are all that a cycle hands to the next.
 
   /// Those that exist so far (local).
   [[nodiscard]] virtual std::vector<StateArray> state_arrays() const = 0;
-  /// Gives each value to `sink(place of the first, values)` on exactly one rank.
+  /// Gives each value to `sink(index of the first, values)` on exactly one rank.
   virtual void save_array(const std::string& name, const std::function<void(Index, std::span<const double>)>& sink) = 0;
-  /// Asks `source(place of the first, values)` for what this rank needs. "means" must come last, and
+  /// Asks `source(index of the first, values)` for what this rank needs. "means" must come last, and
   /// "phases" after set_phases().
   virtual void restore_array(const std::string& name, const std::function<void(Index, std::span<double>)>& source) = 0;
 

@@ -17,8 +17,8 @@ namespace lapse {
 /// (at most n/2) and the signed n_y, n_z. The plane n_x = 0 is Hermitian. May be called from many threads at once.
 using Modes = std::function<void(Index nx_begin, Index ny, Index nz, std::span<std::complex<double>>)>;
 
-/// The value at the node with these x, y and z indices. It is asked only for the back end's own rod, but from many
-/// threads at once.
+/// The value at the node with these x, y and z indices. It is asked only for the back end's own subdomain, but from
+/// many threads at once.
 using NodeValues = std::function<double(Index, Index, Index)>;
 
 /// A field whose coefficients are multiplied by those of `filter`.
@@ -86,7 +86,7 @@ struct FieldRows {
   std::span<const double> values;
 };
 
-/// Interpolates a field to points of [0, 1)^3 whose cells floor(n x) lie in the back end's own rod:
+/// Interpolates a field to points of [0, 1)^3 whose cells floor(n x) lie in the back end's own subdomain:
 /// values[point * components + component]. Local, and for one thread at a time; it uses all threads itself.
 using FieldSampler = std::function<void(std::span<const Triple> points, std::span<double> values)>;
 

@@ -29,13 +29,13 @@ struct LocalPotential {
 };
 
 /// The part of the box with cells in [y_begin, y_end) x [z_begin, z_end), at every x.
-struct Rod {
+struct Subdomain {
   Index y_begin = 0, y_end = 0, z_begin = 0, z_end = 0;
 };
 
 /// The points x with inner <= |r| < outer and r.axis >= |r| cos_opening, where r = x - centre. It is not periodic: the
 /// centre may lie outside the box.
-struct Shell {
+struct ShellRegion {
   Triple centre{};
   double inner = 0;
   double outer = 0;
@@ -43,9 +43,9 @@ struct Shell {
   double cos_opening = -1;
 };
 
-/// Hands over, in pieces and in a repeatable order, at least the particles that lie in the rod, each once.
-/// The back end keeps those that are its own. May be called for several rods from many threads at once.
-using ParticleSource = std::function<void(const Rod&, const std::function<void(std::span<const Particle>)>&)>;
+/// Hands over, in pieces and in a repeatable order, at least the particles that lie in the subdomain, each once.
+/// The back end keeps those that are its own. May be called for several subdomains from many threads at once.
+using ParticleSource = std::function<void(const Subdomain&, const std::function<void(std::span<const Particle>)>&)>;
 
 /// Gives the next piece of this rank's share of a species, wherever in the box it lies, and an empty one at the end.
 /// A piece lasts until the next call. It must make no collective calls; if it throws on one rank, all ranks throw.

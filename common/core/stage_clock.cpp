@@ -19,10 +19,10 @@ StageClock::Scope::~Scope() {
 }
 
 Index StageClock::find_or_add(std::string_view name) {
-  const Index place =
+  const Index index =
       std::find_if(stages_.begin(), stages_.end(), [&](const Stage& s) { return s.name == name; }) - stages_.begin();
-  if (place == std::ssize(stages_)) stages_.push_back({std::string(name)});
-  return place;
+  if (index == std::ssize(stages_)) stages_.push_back({std::string(name)});
+  return index;
 }
 
 void StageClock::switch_to(Index stage) {

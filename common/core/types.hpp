@@ -19,7 +19,7 @@ enum class StressWeights { mixed, cloud_in_cell };
 /// A symmetric tensor, as xx, xy, xz, yy, yz and zz.
 using Symmetric = std::array<double, 6>;
 
-/// The signed wave number, in (-n/2, n/2], of place `i` of a transform of length `n`.
+/// The signed wave number, in (-n/2, n/2], of index `i` of a transform of length `n`.
 constexpr Index wave_number(Index i, Index n) { return 2 * i > n ? i - n : i; }
 
 }  // namespace lapse

@@ -12,9 +12,9 @@
 namespace lapse {
 namespace {
 
-/// Places in the state. The first four are followed by their momenta.
-enum Place { first = 0, second = 2, cubic = 4, mixed = 6, transverse = 8, places = 9 };
-using State = std::array<double, places>;
+/// Indices in the state. The first four are followed by their momenta.
+enum Component { first = 0, second = 2, cubic = 4, mixed = 6, transverse = 8, state_size = 9 };
+using State = std::array<double, state_size>;
 
 /// What keeps the flow free of vorticity.
 double transverse_momentum(const double* state) {
@@ -28,7 +28,7 @@ int rates(double log_a, const double* state, double* rate, void* context) {
   const double hubble = background.hubble(a);
   const double pull = background.four_pi_g() * background.cosmology().cold() / hubble;
   const double d = state[first];
-  const auto drive = [&](Place factor, double source) {
+  const auto drive = [&](Component factor, double source) {
     rate[factor] = state[factor + 1] / (a * hubble);
     rate[factor + 1] = pull * (state[factor] + source);
   };
@@ -45,7 +45,7 @@ int rates(double log_a, const double* state, double* rate, void* context) {
 State early_state(const Background& background, double a) {
   const Cosmology& cosmology = background.cosmology();
   State state{};
-  const auto start = [&](Place factor, int order, double coefficient) {
+  const auto start = [&](Component factor, int order, double coefficient) {
     state[factor] = coefficient * std::pow(a, order);
     if (factor != transverse) state[factor + 1] = order * a * background.hubble(a) * state[factor];
   };
@@ -58,22 +58,22 @@ State early_state(const Background& background, double a) {
   return state;
 }
 
-/// One column for each place of the state.
-std::array<std::vector<double>, places> integrate_through(const std::vector<double>& nodes,
-                                                          const Background& background) {
+/// One column for each component of the state.
+std::array<std::vector<double>, state_size> integrate_through(const std::vector<double>& nodes,
+                                                              const Background& background) {
   const Background* context = &background;
-  const gsl_odeiv2_system system{rates, nullptr, places, static_cast<void*>(&context)};
+  const gsl_odeiv2_system system{rates, nullptr, state_size, static_cast<void*>(&context)};
   const std::unique_ptr<gsl_odeiv2_driver, decltype(&gsl_odeiv2_driver_free)> driver(
       gsl_odeiv2_driver_alloc_standard_new(&system, gsl_odeiv2_step_rk8pd, 1e-3, 1e-200, 1e-12, 1, 1),
       gsl_odeiv2_driver_free);
   double log_a = std::min(std::log(1e-10), nodes.front() - 10);
   State state = early_state(background, std::exp(log_a));
-  std::array<std::vector<double>, places> columns;
+  std::array<std::vector<double>, state_size> columns;
   for (const double node : nodes) {
     if (gsl_odeiv2_driver_apply(driver.get(), &log_a, node, state.data()) != GSL_SUCCESS) {
       throw std::runtime_error("the growth factors could not be integrated");
     }
-    for (int place = 0; place < places; ++place) columns[place].push_back(state[place]);
+    for (int index = 0; index < state_size; ++index) columns[index].push_back(state[index]);
   }
   return columns;
 }
@@ -93,7 +93,7 @@ Growth::Growth(const Background& background, double a_first, double a_last) : a_
 
 GrowthFactors Growth::at(double a) const {
   State state{};
-  for (int place = 0; place < places; ++place) state[place] = by_log_a_[place](std::log(a));
+  for (int index = 0; index < state_size; ++index) state[index] = by_log_a_[index](std::log(a));
   const auto scaled = [&](int order, double value, double momentum) {
     return Growing{value / std::pow(unit_, order), momentum / std::pow(unit_, order)};
   };

@@ -36,14 +36,14 @@ void BasicGenerator::realise(Backend& backend) const {
 
 ParticleSource BasicGenerator::source_of(int species) const {
   const auto& layout = layouts_[species].lattice;
-  if (!layout) return [](const Rod&, const auto&) {};
+  if (!layout) return [](const Subdomain&, const auto&) {};
   const auto p = settings_.species[species].non_cold;
-  if (!p) return [&lattice = *layout](const Rod& rod, const auto& sink) { lattice.emit(rod, sink); };
+  if (!p) return [&lattice = *layout](const Subdomain& subdomain, const auto& sink) { lattice.emit(subdomain, sink); };
 
-  return [&lattice = *layout, seed = field_.seed + *p, unit = background_.thermal_momentum(*p)](const Rod& rod,
-                                                                                                const auto& sink) {
+  return [&lattice = *layout, seed = field_.seed + *p, unit = background_.thermal_momentum(*p)](
+             const Subdomain& subdomain, const auto& sink) {
     std::vector<Particle> warm;
-    lattice.emit(rod, [&](std::span<const Particle> at_rest) {
+    lattice.emit(subdomain, [&](std::span<const Particle> at_rest) {
       warm.assign(at_rest.begin(), at_rest.end());
       for (Particle& particle : warm) {
         particle.q = thermal_deviate(seed, particle.id);
@@ -92,11 +92,11 @@ void BasicGenerator::perturb(Backend& backend, const Spline& density) const {
 }
 
 Modes BasicGenerator::displacement_potential(const std::function<double(double)>& density, int species) const {
-  return potential_modes(field_, live_, density, Window::nearest_grid_point, layouts_[species].kernel);
+  return potential_modes(field_, live_, density, Window::nearest_grid_point, layouts_[species].response);
 }
 
 Modes BasicGenerator::potential_of(const Spline& source) const {
-  return potential_modes(field_, live_, source, Window::none, Kernel(live_.n));
+  return potential_modes(field_, live_, source, Window::none, DisplacementResponse(live_.n));
 }
 
 }  // namespace lapse

@@ -16,7 +16,7 @@ class BasicGenerator final : public Generator {
   /// Of one species.
   struct Layout {
     std::optional<Lattice> lattice;  ///< none for no particles
-    Kernel kernel;
+    DisplacementResponse response;
   };
 
   BasicGenerator(Settings settings, Background background, std::vector<Layout> layouts, Amplitudes amplitudes,

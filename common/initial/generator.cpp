@@ -8,7 +8,7 @@
 
 #include "common/core/errors.hpp"
 #include "common/initial/basic_generator.hpp"
-#include "common/initial/kernel_choice.hpp"
+#include "common/initial/response_choice.hpp"
 
 namespace lapse {
 namespace {
@@ -36,24 +36,24 @@ std::optional<Amplitudes> amplitudes_from_class(const ClassResults* results, con
 }
 
 std::optional<Amplitudes> load_amplitudes(const Settings& settings, const Background& background,
-                                          const ClassResults* from_class, Findings& findings) {
+                                          const ClassResults* from_class, Diagnostics& diagnostics) {
   const InitialSettings& initial = settings.initial;
   const auto& file = initial.matter_spectrum ? initial.matter_spectrum : initial.transfer_table;
   TableReport report;
   auto amplitudes = file ? amplitudes_from_file(*file, settings, background, report)
                          : amplitudes_from_class(from_class, settings, report);
-  const Place place = file ? place_of(*file) : Place{"the table from CLASS", 0, {}};
-  for (const auto& error : report.errors) findings.error(place, error);
-  for (const auto& warning : report.warnings) findings.warn(place, warning);
+  const SourceLocation location = file ? location_of(*file) : SourceLocation{"the table from CLASS", 0, {}};
+  for (const auto& error : report.errors) diagnostics.error(location, error);
+  for (const auto& warning : report.warnings) diagnostics.warn(location, warning);
   return amplitudes;
 }
 
 /// Thermal motion soon wipes out the pattern of a non-cold species, so its displacements are not corrected for it.
-BasicGenerator::Layout load_layout(const Settings& settings, const SpeciesSettings& species, Findings& findings) {
-  BasicGenerator::Layout layout{std::nullopt, Kernel(settings.n)};
-  if (species.tiling > 0) layout.lattice = load_lattice(species, settings.n, findings);
+BasicGenerator::Layout load_layout(const Settings& settings, const SpeciesSettings& species, Diagnostics& diagnostics) {
+  BasicGenerator::Layout layout{std::nullopt, DisplacementResponse(settings.n)};
+  if (species.tiling > 0) layout.lattice = load_lattice(species, settings.n, diagnostics);
   if (layout.lattice && !species.non_cold) {
-    layout.kernel = displacement_kernel(settings, species, *layout.lattice, findings);
+    layout.response = displacement_response(settings, species, *layout.lattice, diagnostics);
   }
   return layout;
 }
@@ -64,22 +64,22 @@ bool has_relativistic_fields(const std::set<Output>& outputs) {
 
 }  // namespace
 
-std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Findings& findings) {
+std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Diagnostics& diagnostics) {
   try {
     return Lattice(load_template(species.particle_template.path), species.tiling, n);
   } catch (const BadInput& bad) {
-    findings.error(place_of(species.particle_template), bad.what());
+    diagnostics.error(location_of(species.particle_template), bad.what());
     return std::nullopt;
   }
 }
 
-Kernel displacement_kernel(const Settings& settings, const SpeciesSettings& species, const Lattice& lattice,
-                           Findings& findings) {
+DisplacementResponse displacement_response(const Settings& settings, const SpeciesSettings& species,
+                                           const Lattice& lattice, Diagnostics& diagnostics) {
   const LiveModes live{settings.n, settings.initial.sphere};
-  if (!settings.initial.correct_displacement || live.largest_square() == 0) return Kernel(settings.n);
-  KernelChoice choice = correcting_kernel(lattice, live);
-  if (choice.warning) findings.warn(place_of(species.particle_template), *choice.warning);
-  return std::move(choice.kernel);
+  if (!settings.initial.correct_displacement || live.largest_square() == 0) return DisplacementResponse(settings.n);
+  ResponseChoice choice = correcting_response(lattice, live);
+  if (choice.warning) diagnostics.warn(location_of(species.particle_template), *choice.warning);
+  return std::move(choice.response);
 }
 
 SpeciesSet cold_species_of(const Settings& settings) {
@@ -100,16 +100,17 @@ bool needs_initial_metric(const Settings& settings) {
 
 std::unique_ptr<Generator> make_basic_generator(const Settings& settings, const Background& background,
                                                 const ClassResults* from_class) {
-  Findings findings;
+  Diagnostics diagnostics;
   if (LiveModes{settings.n, settings.initial.sphere}.largest_square() == 0) {
-    findings.warn({"Ngrid", 0, {}}, "a mesh of fewer than 6 nodes a side holds no initial perturbations");
+    diagnostics.warn({"Ngrid", 0, {}}, "a mesh of fewer than 6 nodes a side holds no initial perturbations");
   }
   std::vector<BasicGenerator::Layout> layouts;
-  for (const SpeciesSettings& species : settings.species) layouts.push_back(load_layout(settings, species, findings));
-  auto amplitudes = load_amplitudes(settings, background, from_class, findings);
-  if (!amplitudes || findings.has_errors()) throw findings.input_error();
+  for (const SpeciesSettings& species : settings.species)
+    layouts.push_back(load_layout(settings, species, diagnostics));
+  auto amplitudes = load_amplitudes(settings, background, from_class, diagnostics);
+  if (!amplitudes || diagnostics.has_errors()) throw diagnostics.input_error();
   return std::make_unique<BasicGenerator>(settings, background, std::move(layouts), *std::move(amplitudes),
-                                          findings.warnings());
+                                          diagnostics.warnings());
 }
 
 }  // namespace lapse

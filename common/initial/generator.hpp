@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "common/backend/backend.hpp"
-#include "common/core/findings.hpp"
+#include "common/core/diagnostics.hpp"
 #include "common/cosmology/background.hpp"
-#include "common/initial/kernel.hpp"
+#include "common/initial/displacement_response.hpp"
 #include "common/initial/lattice.hpp"
 #include "common/linear/class_results.hpp"
 #include "common/settings/settings.hpp"
@@ -39,10 +39,10 @@ std::unique_ptr<Generator> make_basic_generator(const Settings& settings, const 
 // Parts for the makers.
 
 /// Of a species that has particles, on a mesh of side `n`. Empty after an error.
-std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Findings& findings);
-/// The lattice's own kernel if `correct displacement` asks for it and it is fit, and else that of the mesh.
-Kernel displacement_kernel(const Settings& settings, const SpeciesSettings& species, const Lattice& lattice,
-                           Findings& findings);
+std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Diagnostics& diagnostics);
+/// The lattice's own response if `correct displacement` asks for it and it is fit, and else that of the mesh.
+DisplacementResponse displacement_response(const Settings& settings, const SpeciesSettings& species,
+                                           const Lattice& lattice, Diagnostics& diagnostics);
 /// Cold dark matter and baryons.
 SpeciesSet cold_species_of(const Settings& settings);
 /// A Newtonian run solves for its own phi, and needs the initial phi and b only if it computes the rest of the metric.

@@ -57,8 +57,8 @@ double Lattice::coordinate(Index tile, double within_tile) const {
   return x;
 }
 
-void Lattice::emit(const Rod& rod, const std::function<void(std::span<const Particle>)>& sink) const {
-  if (rod.y_begin >= rod.y_end || rod.z_begin >= rod.z_end) return;
+void Lattice::emit(const Subdomain& subdomain, const std::function<void(std::span<const Particle>)>& sink) const {
+  if (subdomain.y_begin >= subdomain.y_end || subdomain.z_begin >= subdomain.z_end) return;
   const auto first_tile = [&](Index cell) { return cell * tiling_ / n_; };
   const auto end_tile = [&](Index cell) { return (cell * tiling_ + n_ - 1) / n_; };
   const Index per_tile = std::ssize(points_);
@@ -78,8 +78,8 @@ void Lattice::emit(const Rod& rod, const std::function<void(std::span<const Part
       piece.push_back({.id = id, .x = {coordinate(tile_x, t[0]), y, z}});
     }
   };
-  for (Index tile_z = first_tile(rod.z_begin); tile_z < end_tile(rod.z_end); ++tile_z) {
-    for (Index tile_y = first_tile(rod.y_begin); tile_y < end_tile(rod.y_end); ++tile_y) {
+  for (Index tile_z = first_tile(subdomain.z_begin); tile_z < end_tile(subdomain.z_end); ++tile_z) {
+    for (Index tile_y = first_tile(subdomain.y_begin); tile_y < end_tile(subdomain.y_end); ++tile_y) {
       for (Index point = 0; point < per_tile; ++point) emit_line(tile_y, tile_z, point);
     }
   }

@@ -21,8 +21,8 @@ class Lattice {
   /// Whether every node of the mesh has the same pattern of particles around it.
   [[nodiscard]] bool repeats_with_mesh() const;
 
-  /// A ParticleSource: the particles, at rest, of every tile that overlaps the rod.
-  void emit(const Rod& rod, const std::function<void(std::span<const Particle>)>& sink) const;
+  /// A ParticleSource: the particles, at rest, of every tile that overlaps the subdomain.
+  void emit(const Subdomain& subdomain, const std::function<void(std::span<const Particle>)>& sink) const;
 
  private:
   [[nodiscard]] double coordinate(Index tile, double within_tile) const;

@@ -19,25 +19,26 @@ bool follows_seed(const Settings& settings) {
 }
 
 NodeValues own_phi(Backend& backend, Index n, double a) {
-  const Rod rod = backend.rod();
-  const auto place = [rod, n](Index y, Index z) {
-    return ((z - rod.z_begin) * (rod.y_end - rod.y_begin) + y - rod.y_begin) * n;
+  const Subdomain subdomain = backend.subdomain();
+  const auto index = [subdomain, n](Index y, Index z) {
+    return ((z - subdomain.z_begin) * (subdomain.y_end - subdomain.y_begin) + y - subdomain.y_begin) * n;
   };
-  auto values = std::make_shared<std::vector<double>>(place(rod.y_begin, rod.z_end));
+  auto values = std::make_shared<std::vector<double>>(index(subdomain.y_begin, subdomain.z_end));
   backend.read_field(Quantity::phi, a, 1, [&](const FieldRows& rows) {
     const Index y_end = rows.y_begin + std::ssize(rows.values) / n;
-    if (rows.z < rod.z_begin || rows.z >= rod.z_end || rows.y_begin < rod.y_begin || y_end > rod.y_end) {
+    if (rows.z < subdomain.z_begin || rows.z >= subdomain.z_end || rows.y_begin < subdomain.y_begin ||
+        y_end > subdomain.y_end) {
       throw std::logic_error("rows of phi came to a rank that does not own them");
     }
-    std::ranges::copy(rows.values, values->begin() + place(rows.y_begin, rows.z));
+    std::ranges::copy(rows.values, values->begin() + index(rows.y_begin, rows.z));
   });
-  return [values, place](Index x, Index y, Index z) { return (*values)[place(y, z) + x]; };
+  return [values, index](Index x, Index y, Index z) { return (*values)[index(y, z) + x]; };
 }
 
 /// Undoes phi = g curvature / K0 on the live modes.
 Modes deviates_per_phi(const LiveModes& live, const LinearAmplitude& curvature) {
-  return [live, curvature, laplacian = Kernel(live.n)](Index nx, Index ny, Index nz,
-                                                       std::span<std::complex<double>> row) {
+  return [live, curvature, laplacian = DisplacementResponse(live.n)](Index nx, Index ny, Index nz,
+                                                                     std::span<std::complex<double>> row) {
     const Index end = live.row_end(ny, nz);
     for (std::complex<double>& mode : row) {
       const auto square = static_cast<double>(nx * nx + ny * ny + nz * nz);

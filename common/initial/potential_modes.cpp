@@ -58,8 +58,8 @@ Modes live_deviates(const RandomField& field, const LiveModes& live) {
 }
 
 Modes potential_modes(const RandomField& field, const LiveModes& live, const std::function<double(double)>& amplitude,
-                      Window window, const Kernel& kernel) {
-  return [field, live, kernel, by_square = AmplitudeBySquare(amplitude, live.largest_square()),
+                      Window window, const DisplacementResponse& response) {
+  return [field, live, response, by_square = AmplitudeBySquare(amplitude, live.largest_square()),
           windows = window_by_axis(window, live.n)](Index nx_begin, Index ny, Index nz,
                                                     std::span<std::complex<double>> modes) {
     const auto [first, end] = fill_live(field, live, nx_begin, ny, nz, modes);
@@ -69,7 +69,7 @@ Modes potential_modes(const RandomField& field, const LiveModes& live, const std
     const double across = windows[std::abs(ny)] * windows[std::abs(nz)];
     for (Index nx = first; nx < end; ++nx)
       row[nx - first] *= by_square(nx * nx + ny * ny + nz * nz) * windows[nx] * across;
-    kernel.divide(first, ny, nz, row);
+    response.divide(first, ny, nz, row);
   };
 }
 

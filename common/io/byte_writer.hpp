@@ -5,7 +5,7 @@
 #include <cstring>
 #include <vector>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 
 namespace lapse {
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/together.hpp"
 #include "common/io/hdf5_object.hpp"
 
 namespace lapse {
@@ -18,22 +18,22 @@ Hdf5Object dataset_of(const InputFile& file) {
   return root.at(!root.has("data") && root.has("field") ? "field" : "data");
 }
 
-/// The values of one component in a rod, with x varying fastest.
-class RodValues {
+/// The values of one component in a subdomain, with x varying fastest.
+class SubdomainValues {
  public:
-  RodValues(const Hdf5Object& dataset, const Rod& rod, Index component, double factor)
-      : rod_(rod), n_(dataset.shape().back()), rows_(rod.y_end - rod.y_begin) {
-    if (rows_ <= 0 || rod.z_end <= rod.z_begin) return;
+  SubdomainValues(const Hdf5Object& dataset, const Subdomain& subdomain, Index component, double factor)
+      : subdomain_(subdomain), n_(dataset.shape().back()), rows_(subdomain.y_end - subdomain.y_begin) {
+    if (rows_ <= 0 || subdomain.z_end <= subdomain.z_begin) return;
     const Index components = dataset.components();
     std::vector<double> plane(rows_ * n_ * components);
-    values_.reserve((rod.z_end - rod.z_begin) * rows_ * n_);
-    for (Index z = rod.z_begin; z < rod.z_end; ++z) {
-      dataset.read({{z, rod.y_begin, 0}, {1, rows_, n_}}, plane);
+    values_.reserve((subdomain.z_end - subdomain.z_begin) * rows_ * n_);
+    for (Index z = subdomain.z_begin; z < subdomain.z_end; ++z) {
+      dataset.read({{z, subdomain.y_begin, 0}, {1, rows_, n_}}, plane);
       for (Index node = 0; node < rows_ * n_; ++node) {
         const double value = plane[node * components + component];
         if (!std::isfinite(value)) {
           throw BadInput(fmt::format("has the value {}, which is not finite, at [z][y][x] = [{}][{}][{}]", value, z,
-                                     rod.y_begin + node / n_, node % n_));
+                                     subdomain.y_begin + node / n_, node % n_));
         }
         values_.push_back(factor * value);
       }
@@ -41,11 +41,11 @@ class RodValues {
   }
 
   [[nodiscard]] double at(Index x, Index y, Index z) const {
-    return values_[((z - rod_.z_begin) * rows_ + y - rod_.y_begin) * n_ + x];
+    return values_[((z - subdomain_.z_begin) * rows_ + y - subdomain_.y_begin) * n_ + x];
   }
 
  private:
-  Rod rod_;
+  Subdomain subdomain_;
   Index n_;
   Index rows_;
   std::vector<double> values_;
@@ -53,7 +53,7 @@ class RodValues {
 
 }  // namespace
 
-void check_field_file(const InputFile& file, Index n, Index components, Findings& findings) {
+void check_field_file(const InputFile& file, Index n, Index components, Diagnostics& diagnostics) {
   try {
     const Hdf5Object dataset = dataset_of(file);
     if (const std::vector<Index> shape = dataset.shape(); shape != std::vector<Index>(3, n)) {
@@ -67,17 +67,17 @@ void check_field_file(const InputFile& file, Index n, Index components, Findings
     }
     dataset.require_written();
   } catch (const BadInput& bad) {
-    findings.error(place_of(file), bad.what());
+    diagnostics.error(location_of(file), bad.what());
   }
 }
 
 NodeValues read_field_file(const InputFile& file, const Backend& backend, Index component, double factor) {
-  std::shared_ptr<const RodValues> values;
-  together(backend.team(), [&] {
+  std::shared_ptr<const SubdomainValues> values;
+  collective_try(backend.comm(), [&] {
     try {
-      values = std::make_shared<RodValues>(dataset_of(file), backend.rod(), component, factor);
+      values = std::make_shared<SubdomainValues>(dataset_of(file), backend.subdomain(), component, factor);
     } catch (const BadInput& bad) {
-      throw InputError(fmt::format("{}: {}", place_of(file).text(), bad.what()));
+      throw InputError(fmt::format("{}: {}", location_of(file).text(), bad.what()));
     }
   });
   return [values](Index x, Index y, Index z) { return values->at(x, y, z); };

@@ -4,7 +4,7 @@
 #include <system_error>
 #include <utility>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 
 namespace lapse {
 
@@ -30,26 +30,26 @@ void LocalFile::check() const {
   if (!stream_) throw std::system_error(cause, std::generic_category(), "cannot write " + path_.string());
 }
 
-PendingFile::PendingFile(fs::path final_path, const Team& team)
-    : final_path_(std::move(final_path)), path_(final_path_.string() + ".incomplete"), team_(team) {}
+PendingFile::PendingFile(fs::path final_path, const Communicator& comm)
+    : final_path_(std::move(final_path)), path_(final_path_.string() + ".incomplete"), comm_(comm) {}
 
 PendingFile::~PendingFile() {
   std::error_code ignored;
-  if (team_.rank() == 0) fs::remove(path_, ignored);
+  if (comm_.rank() == 0) fs::remove(path_, ignored);
 }
 
 void PendingFile::publish() {
-  team_.barrier();
-  on_first_rank(team_, [&] {
+  comm_.barrier();
+  on_first_rank(comm_, [&] {
     std::error_code error;
     fs::rename(path_, final_path_, error);
     if (error) throw std::system_error(error, "cannot write " + final_path_.string());
   });
 }
 
-void write_text(const fs::path& path, std::string_view text, const Team& team) {
-  PendingFile pending(path, team);
-  on_first_rank(team, [&] {
+void write_text(const fs::path& path, std::string_view text, const Communicator& comm) {
+  PendingFile pending(path, comm);
+  on_first_rank(comm, [&] {
     LocalFile file(pending.path());
     file.append(text);
     file.close();

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <string_view>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 
 namespace lapse {
 
@@ -24,10 +24,10 @@ class LocalFile {
   std::ofstream stream_;
 };
 
-/// A file that the team writes under a temporary name. It is removed unless it has been published.
+/// A file that the communicator writes under a temporary name. It is removed unless it has been published.
 class PendingFile {
  public:
-  PendingFile(std::filesystem::path final_path, const Team& team);
+  PendingFile(std::filesystem::path final_path, const Communicator& comm);
   PendingFile(const PendingFile&) = delete;
   PendingFile& operator=(const PendingFile&) = delete;
   ~PendingFile();
@@ -39,10 +39,10 @@ class PendingFile {
  private:
   std::filesystem::path final_path_;
   std::filesystem::path path_;
-  const Team& team_;
+  const Communicator& comm_;
 };
 
 /// Collective. Rank 0's text becomes the file.
-void write_text(const std::filesystem::path& path, std::string_view text, const Team& team);
+void write_text(const std::filesystem::path& path, std::string_view text, const Communicator& comm);
 
 }  // namespace lapse

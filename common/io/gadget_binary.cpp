@@ -31,7 +31,7 @@ bool can_open_a_file(Index bytes) {
   return bytes == label_bytes || bytes == classic_header_bytes || types_in_short_header(bytes) > 0;
 }
 
-/// Numbers at any place in a file of either byte order.
+/// Numbers at any offset in a file of either byte order.
 class Bytes {
  public:
   explicit Bytes(const std::filesystem::path& path) : stream_(path, std::ios::binary) {

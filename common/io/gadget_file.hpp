@@ -5,24 +5,24 @@
 #include <filesystem>
 #include <memory>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/io/byte_writer.hpp"
 #include "common/io/files.hpp"
 #include "common/io/gadget_format.hpp"
 
 namespace lapse {
 
-/// One file, in which this rank's particles follow those of the team's lower ranks.
+/// One file, in which this rank's particles follow those of the communicator's lower ranks.
 class GadgetFile {
  public:
-  GadgetFile(const std::filesystem::path& path, const Team& team, const GadgetHeader& header, Index below)
+  GadgetFile(const std::filesystem::path& path, const Communicator& comm, const GadgetHeader& header, Index below)
       : layout_{.count = header.count[1]},
-        pending_(path, team),
-        file_(create(pending_.path(), team)),
+        pending_(path, comm),
+        file_(create(pending_.path(), comm)),
         positions_(*file_, layout_.positions + below * GadgetLayout::vector),
         velocities_(*file_, layout_.velocities + below * GadgetLayout::vector),
         ids_(*file_, layout_.ids + below * GadgetLayout::id) {
-    if (team.rank() == 0) write_gadget_frame(*file_, header);
+    if (comm.rank() == 0) write_gadget_frame(*file_, header);
   }
 
   void add(Index id, const GadgetParticle& particle) {
@@ -38,9 +38,9 @@ class GadgetFile {
   }
 
  private:
-  static std::unique_ptr<SharedFile> create(const std::filesystem::path& path, const Team& team) {
-    on_first_rank(team, [&] { LocalFile(path).close(); });
-    return team.open(path);
+  static std::unique_ptr<SharedFile> create(const std::filesystem::path& path, const Communicator& comm) {
+    on_first_rank(comm, [&] { LocalFile(path).close(); });
+    return comm.open(path);
   }
 
   GadgetLayout layout_;

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "common/core/findings.hpp"
+#include "common/core/diagnostics.hpp"
 
 namespace lapse {
 
@@ -14,6 +14,6 @@ struct InputFile {
 };
 
 /// For messages about the file's content.
-inline Place place_of(const InputFile& file) { return {file.origin + ": " + file.path.string(), 0, {}}; }
+inline SourceLocation location_of(const InputFile& file) { return {file.origin + ": " + file.path.string(), 0, {}}; }
 
 }  // namespace lapse

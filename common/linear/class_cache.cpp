@@ -73,7 +73,7 @@ void CacheEntry::claim() {
 }
 
 void CacheEntry::write(std::string_view answer) const {
-  write_text(path_, std::string(question_).append(answer).append(digest(answer)), solo_team());
+  write_text(path_, std::string(question_).append(answer).append(digest(answer)), self_comm());
 }
 
 }  // namespace lapse

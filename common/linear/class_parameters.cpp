@@ -68,7 +68,8 @@ ClassParameters own_parameters(const Settings& settings) {
 }
 
 /// As CLASS reads its files: '#' begins a comment, and a line without a key, '=' and a value is one too.
-ClassParameters read_class_file(const std::filesystem::path& path, const ClassParameters& own, Findings& findings) {
+ClassParameters read_class_file(const std::filesystem::path& path, const ClassParameters& own,
+                                Diagnostics& diagnostics) {
   ClassParameters parameters;
   Index line_number = 0;
   for (const std::string& whole_line : read_lines(path, mebibyte)) {
@@ -80,14 +81,14 @@ ClassParameters read_class_file(const std::filesystem::path& path, const ClassPa
     const std::string_view value = trim(line.substr(sign + 1));
     if (written.empty() || value.empty()) continue;
 
-    const Place place{path.string(), line_number, excerpt(written)};
+    const SourceLocation location{path.string(), line_number, excerpt(written)};
     const std::string key(written == old_sampling_key ? sampling_key : written);
     if (std::ranges::count(retired_keys, key) > 0) {
-      findings.warn(place, "is left out, since CLASS 3 has no such parameter");
+      diagnostics.warn(location, "is left out, since CLASS 3 has no such parameter");
     } else if (own.contains(key) || std::ranges::count(reserved_keys, key) > 0) {
-      findings.error(place, "follows from the settings file, and cannot be given to CLASS with -p");
+      diagnostics.error(location, "follows from the settings file, and cannot be given to CLASS with -p");
     } else if (!parameters.emplace(key, value).second) {
-      findings.error(place, "is given twice");
+      diagnostics.error(location, "is given twice");
     }
   }
   return parameters;
@@ -95,15 +96,17 @@ ClassParameters read_class_file(const std::filesystem::path& path, const ClassPa
 
 }  // namespace
 
-ClassParameters class_parameters(const Settings& settings, Findings& findings) {
-  if (settings.cosmology.photons <= 0) findings.error({"T_cmb", 0, {}}, "must be positive in a run that needs CLASS");
-  if (settings.cosmology.baryons <= 0) findings.error({"omega_b", 0, {}}, "must be positive in a run that needs CLASS");
+ClassParameters class_parameters(const Settings& settings, Diagnostics& diagnostics) {
+  if (settings.cosmology.photons <= 0)
+    diagnostics.error({"T_cmb", 0, {}}, "must be positive in a run that needs CLASS");
+  if (settings.cosmology.baryons <= 0)
+    diagnostics.error({"omega_b", 0, {}}, "must be positive in a run that needs CLASS");
   ClassParameters parameters = own_parameters(settings);
   if (const auto& file = settings.linear.class_file) {
     try {
-      parameters.merge(read_class_file(*file, parameters, findings));
+      parameters.merge(read_class_file(*file, parameters, diagnostics));
     } catch (const BadInput& bad) {
-      findings.error({file->string(), 0, {}}, bad.what());
+      diagnostics.error({file->string(), 0, {}}, bad.what());
     }
   }
   return parameters;

@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "common/core/findings.hpp"
+#include "common/core/diagnostics.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {
@@ -13,6 +13,6 @@ using ClassParameters = std::map<std::string, std::string>;
 
 /// From the settings and the file of the option -p. The primordial spectrum is not among them, since transfer
 /// functions do not depend on it.
-ClassParameters class_parameters(const Settings& settings, Findings& findings);
+ClassParameters class_parameters(const Settings& settings, Diagnostics& diagnostics);
 
 }  // namespace lapse

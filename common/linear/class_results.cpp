@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/linear/class_cache.hpp"
 #include "common/linear/class_process.hpp"
 #include "common/linear/class_tables.hpp"
@@ -31,9 +31,9 @@ struct Supply {
 };
 
 /// Rank 0's part.
-Supply supply(const Settings& settings, int cores, std::ostream& log, Findings& findings) {
-  const ClassParameters parameters = class_parameters(settings, findings);
-  if (findings.has_errors()) throw findings.input_error();
+Supply supply(const Settings& settings, int cores, std::ostream& log, Diagnostics& diagnostics) {
+  const ClassParameters parameters = class_parameters(settings, diagnostics);
+  if (diagnostics.has_errors()) throw diagnostics.input_error();
   const auto compute = [&] {
     log << "Running CLASS\n" << std::flush;
     std::string bytes = run_class(parameters, cores);
@@ -41,7 +41,7 @@ Supply supply(const Settings& settings, int cores, std::ostream& log, Findings& 
     return bytes;
   };
   const auto unkept = [&](std::string bytes, std::string_view cause) {
-    findings.warn({"LAPSE_CACHE", 0, {}}, fmt::format("the results of CLASS are not kept: {}", cause));
+    diagnostics.warn({"LAPSE_CACHE", 0, {}}, fmt::format("the results of CLASS are not kept: {}", cause));
     return Supply{std::move(bytes), "not kept"};
   };
 
@@ -64,35 +64,35 @@ Supply supply(const Settings& settings, int cores, std::ostream& log, Findings& 
 }
 
 /// A file of the option -p, or an unusual T_ncdm, can give CLASS another universe than that of the particles.
-void check_expansion(const Background& in_class, const Settings& settings, Findings& findings) {
+void check_expansion(const Background& in_class, const Settings& settings, Diagnostics& diagnostics) {
   constexpr double tolerance = 1e-3;
   const Background own(settings.cosmology, settings.box_size);
   for (const double redshift : {settings.initial_redshift, 1.0}) {
     const double ratio = in_class.hubble(1 / (1 + redshift)) / own.hubble(1 / (1 + redshift));
     if (std::abs(ratio - 1) < tolerance) continue;
-    findings.warn({"CLASS", 0, {}},
-                  fmt::format("its expansion rate at z = {} is {:.4f} times that of the settings", redshift, ratio));
+    diagnostics.warn({"CLASS", 0, {}},
+                     fmt::format("its expansion rate at z = {} is {:.4f} times that of the settings", redshift, ratio));
     return;
   }
 }
 
 }  // namespace
 
-std::shared_ptr<const ClassResults> obtain_class_results(const Settings& settings, const Team& team,
+std::shared_ptr<const ClassResults> obtain_class_results(const Settings& settings, const Communicator& comm,
                                                          std::ostream& log) {
   if (!needs_class(settings)) return nullptr;
-  Findings findings;
+  Diagnostics diagnostics;
   Supply own;
-  const int cores = team.size() > 1 ? team.size() * team.threads() : 0;
-  on_first_rank(team, [&] { own = supply(settings, cores, log, findings); });
+  const int cores = comm.size() > 1 ? comm.size() * comm.threads() : 0;
+  on_first_rank(comm, [&] { own = supply(settings, cores, log, diagnostics); });
 
-  const std::vector<std::byte> bytes = team.gather(std::as_bytes(std::span(own.bytes)));
+  const std::vector<std::byte> bytes = comm.all_gather(std::as_bytes(std::span(own.bytes)));
   auto tables =
       std::make_shared<ClassTables>(std::string_view(reinterpret_cast<const char*>(bytes.data()), bytes.size()),
                                     settings.cosmology, settings.box_size);
-  if (team.rank() == 0) log << fmt::format("Results of CLASS {}: {}\n", tables->version(), own.origin);
-  check_expansion(tables->background(), settings, findings);
-  for (std::string& warning : findings.warnings()) tables->warn(std::move(warning));
+  if (comm.rank() == 0) log << fmt::format("Results of CLASS {}: {}\n", tables->version(), own.origin);
+  check_expansion(tables->background(), settings, diagnostics);
+  for (std::string& warning : diagnostics.warnings()) tables->warn(std::move(warning));
   return tables;
 }
 

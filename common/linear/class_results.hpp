@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/linear/table.hpp"
 #include "common/settings/settings.hpp"
@@ -27,6 +27,7 @@ class ClassResults {
 
 /// Collective. From the cache, or else from CLASS on rank 0, which `log` is told of. Null if the run needs no CLASS.
 /// Throws InputError if CLASS is missing or refuses the parameters.
-std::shared_ptr<const ClassResults> obtain_class_results(const Settings& settings, const Team& team, std::ostream& log);
+std::shared_ptr<const ClassResults> obtain_class_results(const Settings& settings, const Communicator& comm,
+                                                         std::ostream& log);
 
 }  // namespace lapse

@@ -67,14 +67,14 @@ ClassTables::ClassTables(std::string_view bytes, const Cosmology& cosmology, dou
 Table ClassTables::table_at(double redshift) const {
   const double fraction = 1 + std::log1p(std::max(redshift, 0.0)) / std::log(first_a_);
   if (fraction < 0) throw std::out_of_range(fmt::format("CLASS was not asked for z = {}", redshift));
-  const double place = fraction * static_cast<double>(times_ - 1);
-  const Index first = std::clamp(static_cast<Index>(place) + 1 - stencil / 2, Index{0}, times_ - stencil);
+  const double index = fraction * static_cast<double>(times_ - 1);
+  const Index first = std::clamp(static_cast<Index>(index) + 1 - stencil / 2, Index{0}, times_ - stencil);
 
   Table table{names_, {names_.size(), std::vector<double>(rows_)}, std::vector<std::size_t>(rows_), redshift};
   std::iota(table.lines.begin(), table.lines.end(), 1);
   auto value = values_.begin() + first * std::ssize(names_) * rows_;
   for (Index node = 0; node < stencil; ++node) {
-    const double weight = weight_of(node, place - static_cast<double>(first));
+    const double weight = weight_of(node, index - static_cast<double>(first));
     for (std::vector<double>& column : table.columns) {
       for (double& sum : column) sum += weight * *value++;
     }

@@ -23,7 +23,7 @@ struct Table {
   std::optional<double> redshift;
   /// The last line of text above the rows.
   std::string heading{};
-  /// The labels' numbers are not their places, as after columns have been moved or cut out. The places count.
+  /// The labels' numbers are not their positions, as after columns were moved or cut out. The positions count.
   bool misnumbered = false;
 
   /// Null if there is no such column.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/io/byte_writer.hpp"
 #include "common/io/files.hpp"
 #include "common/io/hdf5_object.hpp"
@@ -69,26 +69,26 @@ Gaps add_datasets(Hdf5Object& file, Index total) {
 // Rank 0 leaves gaps in the file, and all ranks fill them side by side.
 void write_gadget_hdf5(const std::filesystem::path& path, Backend& backend, int species,
                        const GadgetSnapshot& snapshot) {
-  const Team& team = backend.team();
+  const Communicator& comm = backend.comm();
   const auto is_kept = [&](const Particle& particle) { return particle.id % snapshot.tracer_factor == 0; };
   std::array<Index, 1> below{0};
   backend.read_particles(species, false,
                          [&](auto particles, auto) { below[0] += std::ranges::count_if(particles, is_kept); });
   std::array<Index, 1> total = below;
-  team.exclusive_sum(below);
-  team.sum(total);
+  comm.exclusive_sum(below);
+  comm.sum(total);
 
-  PendingFile pending(path, team);
+  PendingFile pending(path, comm);
   Gaps gaps{};
-  on_first_rank(team, [&] {
+  on_first_rank(comm, [&] {
     Hdf5Object::create(pending.path(), 1 / (1 + snapshot.redshift), snapshot.box_size, [&](Hdf5Object& file) {
       add_header(file, snapshot, total[0]);
       gaps = add_datasets(file, total[0]);
     });
   });
-  team.sum(gaps);
+  comm.sum(gaps);
 
-  team.fill(pending.path(), [&](SharedFile& file) {
+  comm.fill(pending.path(), [&](SharedFile& file) {
     ByteWriter positions(file, gaps[0] + below[0] * GadgetLayout::vector);
     ByteWriter velocities(file, gaps[1] + below[0] * GadgetLayout::vector);
     ByteWriter ids(file, gaps[2] + below[0] * GadgetLayout::id);

@@ -6,8 +6,8 @@
 #include <deque>
 #include <numeric>
 
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/together.hpp"
 #include "common/io/gadget_file.hpp"
 
 namespace lapse {
@@ -43,9 +43,9 @@ struct Tracers {
   void fill(std::deque<GadgetFile>& files, int first) const {
     backend.read_particles(species, true, [&](auto particles, auto potentials) {
       for (std::size_t i = 0; i < particles.size(); ++i) {
-        const int place = slab_of(particles[i]) - first;
-        if (place < 0 || place >= std::ssize(files)) continue;
-        files[place].add(particles[i].id, to_gadget(snapshot, particles[i], potentials[i]));
+        const int index = slab_of(particles[i]) - first;
+        if (index < 0 || index >= std::ssize(files)) continue;
+        files[index].add(particles[i].id, to_gadget(snapshot, particles[i], potentials[i]));
       }
     });
     for (GadgetFile& file : files) file.finish();
@@ -68,11 +68,11 @@ fs::path piece_path(const fs::path& path, int piece) { return fmt::format("{}.{}
 
 /// One file for each slab, to which every rank contributes.
 void write_shared(const std::vector<fs::path>& paths, const Tracers& tracers) {
-  const Team& team = tracers.backend.team();
+  const Communicator& comm = tracers.backend.comm();
   std::vector<Index> counts = tracers.counts();
   std::vector<Index> below = counts;
-  team.sum(counts);
-  team.exclusive_sum(below);
+  comm.sum(counts);
+  comm.exclusive_sum(below);
   const Index total = checked_total(counts, paths.front());
 
   constexpr int open_at_once = 16;  // bounds the buffers and the file descriptors
@@ -80,7 +80,7 @@ void write_shared(const std::vector<fs::path>& paths, const Tracers& tracers) {
     std::deque<GadgetFile> files;
     for (int slab = first; slab < std::min(first + open_at_once, tracers.slabs); ++slab) {
       const GadgetHeader header = gadget_header(tracers.snapshot, counts[slab], total, tracers.slabs);
-      files.emplace_back(paths[slab], team, header, below[slab]);
+      files.emplace_back(paths[slab], comm, header, below[slab]);
     }
     tracers.fill(files, first);
   }
@@ -100,15 +100,15 @@ void write_gadget_slabs(const fs::path& path, Backend& backend, int species, con
 }
 
 void write_gadget_per_rank(const fs::path& path, Backend& backend, int species, const GadgetSnapshot& snapshot) {
-  const Team& team = backend.team();
+  const Communicator& comm = backend.comm();
   const Tracers tracers{backend, species, snapshot, 1};
-  std::vector<Index> counts(team.size());
-  counts[team.rank()] = tracers.counts().front();
-  team.sum(counts);
-  const GadgetHeader header = gadget_header(snapshot, counts[team.rank()], checked_total(counts, path), team.size());
-  together(team, [&] {
+  std::vector<Index> counts(comm.size());
+  counts[comm.rank()] = tracers.counts().front();
+  comm.sum(counts);
+  const GadgetHeader header = gadget_header(snapshot, counts[comm.rank()], checked_total(counts, path), comm.size());
+  collective_try(comm, [&] {
     std::deque<GadgetFile> files;
-    files.emplace_back(piece_path(path, team.rank()), solo_team(), header, 0);
+    files.emplace_back(piece_path(path, comm.rank()), self_comm(), header, 0);
     tracers.fill(files, 0);
   });
 }

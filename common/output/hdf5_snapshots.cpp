@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/io/byte_writer.hpp"
 #include "common/io/files.hpp"
 #include "common/io/hdf5_frame.hpp"
@@ -11,15 +11,15 @@ namespace lapse {
 namespace {
 
 /// Rank 0 creates the frame, and then every rank fills its share of the gap, which starts at `offset`.
-void write_framed(const std::filesystem::path& path, const Team& team,
+void write_framed(const std::filesystem::path& path, const Communicator& comm,
                   const std::function<Index(const std::filesystem::path&)>& create_frame,
                   const std::function<void(ByteWriter&, Index offset)>& fill) {
-  PendingFile pending(path, team);
+  PendingFile pending(path, comm);
   std::array<Index, 1> offset{0};
-  on_first_rank(team, [&] { offset[0] = create_frame(pending.path()); });
-  team.sum(offset);
+  on_first_rank(comm, [&] { offset[0] = create_frame(pending.path()); });
+  comm.sum(offset);
 
-  team.fill(pending.path(), [&](SharedFile& file) {
+  comm.fill(pending.path(), [&](SharedFile& file) {
     ByteWriter writer(file, offset[0]);
     fill(writer, offset[0]);
     writer.flush();
@@ -53,7 +53,7 @@ void write_field(const std::filesystem::path& path, const Backend& backend, cons
   const int components = source.components;
   const Index row_bytes = side * components * bytes_per_real(label.precision);
   write_framed(
-      path, backend.team(), [&](const auto& file) { return create_field_frame(file, label, side, components); },
+      path, backend.comm(), [&](const auto& file) { return create_field_frame(file, label, side, components); },
       [&](ByteWriter& writer, Index offset) {
         source.read([&](const FieldRows& rows) {
           writer.seek(offset + (rows.z * side + rows.y_begin) * row_bytes);
@@ -70,13 +70,13 @@ void write_field(const std::filesystem::path& path, Backend& backend, Quantity q
 
 void write_particles(const std::filesystem::path& path, Backend& backend, int species, double particle_mass,
                      const Settings& settings, double a) {
-  const Team& team = backend.team();
+  const Communicator& comm = backend.comm();
   std::array<Index, 1> total{0};
   backend.read_particles(species, false,
                          [&](auto particles, auto /*potentials*/) { total[0] += std::ssize(particles); });
   std::array<Index, 1> below = total;
-  team.sum(total);
-  team.exclusive_sum(below);
+  comm.sum(total);
+  comm.exclusive_sum(below);
 
   const bool relativistic = settings.species.at(species).non_cold.has_value();
   const Hdf5Label label{backend.precision(), a, settings.box_size,
@@ -84,7 +84,7 @@ void write_particles(const std::filesystem::path& path, Backend& backend, int sp
                         "today times comoving box volume"};
   const Index particle_bytes = Index{sizeof(Index)} + 6 * bytes_per_real(label.precision);
   write_framed(
-      path, team,
+      path, comm,
       [&](const auto& file) {
         return create_particle_frame(file, label, total[0], particle_mass, settings.n, relativistic);
       },

@@ -4,7 +4,7 @@
 
 #include <system_error>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/io/files.hpp"
 
 namespace lapse {
@@ -13,16 +13,16 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Makes the folder of `sample` and tries a file of that name, which every rank must be able to see.
-void prepare_folder(const fs::path& sample, const Team& team) {
-  const PendingFile probe(sample, team);
+void prepare_folder(const fs::path& sample, const Communicator& comm) {
+  const PendingFile probe(sample, comm);
   const fs::path folder = sample.has_parent_path() ? sample.parent_path() : ".";
-  on_first_rank(team, [&] {
+  on_first_rank(comm, [&] {
     std::error_code error;
     fs::create_directories(folder, error);
     if (error) throw std::system_error(error, "cannot create the output folder " + folder.string());
     LocalFile(probe.path()).close();
   });
-  together(team, [&] { solo_team().open(probe.path())->close(); });
+  collective_try(comm, [&] { self_comm().open(probe.path())->close(); });
 }
 
 }  // namespace
@@ -39,15 +39,15 @@ fs::path spectrum_path(const OutputSettings& output, int number, std::string_vie
   return fmt::format("{}{}{:03}_{}.dat", output.path, output.spectrum_base, number, name);
 }
 
-void prepare_folders(const Settings& settings, const Team& team) {
+void prepare_folders(const Settings& settings, const Communicator& comm) {
   const OutputSettings& output = settings.output;
   // A file base may name a folder of its own.
-  prepare_folder(generic_path(output, "probe"), team);
-  if (!output.snapshots.empty()) prepare_folder(snapshot_path(output, 0, "probe"), team);
-  if (!output.spectra.empty()) prepare_folder(spectrum_path(output, 0, "probe"), team);
+  prepare_folder(generic_path(output, "probe"), comm);
+  if (!output.snapshots.empty()) prepare_folder(snapshot_path(output, 0, "probe"), comm);
+  if (!output.spectra.empty()) prepare_folder(spectrum_path(output, 0, "probe"), comm);
   // A signal may ask any run for a checkpoint.
-  prepare_folder(settings.checkpoints.path + settings.checkpoints.base + "_probe", team);
-  if (!output.cones.empty()) prepare_folder(output.path + output.cone_base + "_probe", team);
+  prepare_folder(settings.checkpoints.path + settings.checkpoints.base + "_probe", comm);
+  if (!output.cones.empty()) prepare_folder(output.path + output.cone_base + "_probe", comm);
 }
 
 }  // namespace lapse

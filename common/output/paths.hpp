@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {
@@ -17,6 +17,6 @@ std::filesystem::path snapshot_path(const OutputSettings& output, int number, st
 std::filesystem::path spectrum_path(const OutputSettings& output, int number, std::string_view name);
 
 /// Creates the folders that the run will write to. Throws CollectiveError unless every rank can write there.
-void prepare_folders(const Settings& settings, const Team& team);
+void prepare_folders(const Settings& settings, const Communicator& comm);
 
 }  // namespace lapse

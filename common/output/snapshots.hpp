@@ -8,7 +8,7 @@
 
 namespace lapse {
 
-/// A snapshot's place in the list, its redshift, and the cycle that it is taken from.
+/// A snapshot's index in the list, its redshift, and the cycle that it is taken from.
 struct SnapshotTime {
   int number = 0;
   double redshift = 0;

@@ -58,9 +58,9 @@ Spectra interpolate(const Spectra& earlier, Spectra later, double redshift) {
   return later;
 }
 
-void write_spectra(const Spectra& spectra, const OutputSettings& output, int number, const Team& team) {
+void write_spectra(const Spectra& spectra, const OutputSettings& output, int number, const Communicator& comm) {
   for (const auto& [name, table] : spectra.tables) {
-    write_text(spectrum_path(output, number, name), spectrum_text(table.title, spectra.redshift, table.rows), team);
+    write_text(spectrum_path(output, number, name), spectrum_text(table.title, spectra.redshift, table.rows), comm);
   }
 }
 

@@ -35,7 +35,7 @@ std::vector<SpectrumRow> spectrum_rows(const SpectrumBins& bins, double unit, do
 /// The power is linear in redshift between the two; the other columns are the later ones.
 Spectra interpolate(const Spectra& earlier, Spectra later, double redshift);
 
-/// Collective. `number` is the place in the list of redshifts.
-void write_spectra(const Spectra& spectra, const OutputSettings& output, int number, const Team& team);
+/// Collective. `number` is the index in the list of redshifts.
+void write_spectra(const Spectra& spectra, const OutputSettings& output, int number, const Communicator& comm);
 
 }  // namespace lapse

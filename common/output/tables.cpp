@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/output/paths.hpp"
 
 namespace lapse {
@@ -23,23 +23,23 @@ std::string rows_before(const std::filesystem::path& path, Index cycle) {
 
 }  // namespace
 
-void write_used_settings(const Settings& settings, const Team& team) {
+void write_used_settings(const Settings& settings, const Communicator& comm) {
   std::string text;
   for (const std::string& line : settings.used_lines) text += line + '\n';
-  write_text(generic_path(settings.output, "settings_used.ini"), text, team);
+  write_text(generic_path(settings.output, "settings_used.ini"), text, comm);
 }
 
-BackgroundTable::BackgroundTable(const Settings& settings, Index first_cycle, const Team& team)
+BackgroundTable::BackgroundTable(const Settings& settings, Index first_cycle, const Communicator& comm)
     : with_shear_(settings.anisotropic_expansion) {
   const std::filesystem::path path = generic_path(settings.output, "background.dat");
   std::string text =
       "# background statistics\n"
       "# cycle   tau/boxsize    a             conformal H/H0  phi(k=0)       T00(k=0)";
   if (with_shear_) text += "       h00(k=0)       h01(k=0)       h02(k=0)       h11(k=0)       h12(k=0)";
-  const std::string rows = team.rank() == 0 ? rows_before(path, first_cycle) : "";
+  const std::string rows = comm.rank() == 0 ? rows_before(path, first_cycle) : "";
   rows_kept_ = std::ranges::count(rows, '\n');
-  write_text(path, text + '\n' + rows, team);
-  on_first_rank(team, [&] { file_.emplace(path, std::ios::app); });
+  write_text(path, text + '\n' + rows, comm);
+  on_first_rank(comm, [&] { file_.emplace(path, std::ios::app); });
 }
 
 void BackgroundTable::append(const BackgroundRow& row) {

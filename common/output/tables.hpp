@@ -8,7 +8,7 @@
 namespace lapse {
 
 /// Collective. Writes <generic file base>_settings_used.ini.
-void write_used_settings(const Settings& settings, const Team& team);
+void write_used_settings(const Settings& settings, const Communicator& comm);
 
 struct BackgroundRow {
   Index cycle = 0;
@@ -25,7 +25,7 @@ struct BackgroundRow {
 class BackgroundTable {
  public:
   /// Collective. Keeps the rows before `first_cycle` of a table that is there.
-  BackgroundTable(const Settings& settings, Index first_cycle, const Team& team);
+  BackgroundTable(const Settings& settings, Index first_cycle, const Communicator& comm);
   void append(const BackgroundRow& row);
   [[nodiscard]] Index rows_kept() const { return rows_kept_; }
 

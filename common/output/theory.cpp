@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/cosmology/growth.hpp"
 #include "common/io/files.hpp"
 #include "common/linear/amplitudes.hpp"
@@ -195,14 +195,14 @@ std::string theory_text(const Settings& settings, const Background& background,
 }  // namespace
 
 void write_linear_theory(const Settings& settings, const Background& background,
-                         const std::shared_ptr<const ClassResults>& from_class, const Team& team) {
-  on_first_rank(team, [&] {
+                         const std::shared_ptr<const ClassResults>& from_class, const Communicator& comm) {
+  on_first_rank(comm, [&] {
     const std::filesystem::path path = generic_path(settings.output, "linear.dat");
     const std::string text = theory_text(settings, background, from_class);
     if (text.empty()) {
       std::filesystem::remove(path);
     } else {
-      write_text(path, text, solo_team());
+      write_text(path, text, self_comm());
     }
   });
 }

@@ -8,28 +8,28 @@
 #include "common/core/errors.hpp"
 #include "common/output/hdf5_snapshots.hpp"
 #include "common/output/paths.hpp"
-#include "common/settings/guest.hpp"
+#include "common/settings/extension_instance.hpp"
 
 namespace lapse {
 namespace {
 
-/// Calls `act(guest, step)` for each extension, and charges the time to it.
+/// Calls `act(instance, step)` for each extension, and charges the time to it.
 template <class Act>
 void with_each(const Plan& plan, Backend& backend, const Cycle& cycle, const Act& act) {
   const auto a_after = [&background = plan.background, a = cycle.a](double dtau) {
     return background.advance(background.advance(a, dtau / 2), dtau / 2);
   };
-  for (const auto& guest : plan.settings.extensions) {
-    const auto stage = backend.clock().time_whole("extension " + guest->name);
+  for (const auto& instance : plan.settings.extensions) {
+    const auto stage = backend.clock().time_whole("extension " + instance->name);
     extension::Step step(backend.extension_meshes(), {cycle.a, cycle.hubble, cycle.tau, cycle.dtau, a_after});
-    act(*guest, step);
+    act(*instance, step);
   }
 }
 
-std::vector<Guest::NamedField> fields_among(const Settings& settings, const std::set<std::string>& names) {
-  std::vector<Guest::NamedField> chosen;
-  for (const auto& guest : settings.extensions) {
-    for (const Guest::NamedField& field : guest->fields) {
+std::vector<ExtensionInstance::NamedField> fields_among(const Settings& settings, const std::set<std::string>& names) {
+  std::vector<ExtensionInstance::NamedField> chosen;
+  for (const auto& instance : settings.extensions) {
+    for (const ExtensionInstance::NamedField& field : instance->fields) {
       if (names.contains(field.name)) chosen.push_back(field);
     }
   }
@@ -39,17 +39,17 @@ std::vector<Guest::NamedField> fields_among(const Settings& settings, const std:
 }  // namespace
 
 void ExtensionHost::make_fields() const {
-  for (const auto& guest : plan_.settings.extensions) {
-    for (const auto& [name, field, is_state] : guest->fields) {
+  for (const auto& instance : plan_.settings.extensions) {
+    for (const auto& [name, field, is_state] : instance->fields) {
       *field = backend_.extension_meshes().make(is_state ? extension_state_prefix + name : "");
     }
   }
 }
 
 void ExtensionHost::start(const Cycle& cycle) const {
-  with_each(plan_, backend_, cycle, [&](Guest& guest, extension::Step& step) {
-    guest.instance->start(step);
-    check(guest, cycle);
+  with_each(plan_, backend_, cycle, [&](ExtensionInstance& instance, extension::Step& step) {
+    instance.extension->start(step);
+    check(instance, cycle);
   });
 }
 
@@ -57,45 +57,46 @@ void ExtensionHost::add_sources(const Cycle& cycle) const {
   if (plan_.settings.extensions.empty()) return;
   backend_.extension_meshes().clear_sources();
   extension::Sources sources(backend_.extension_meshes());
-  with_each(plan_, backend_, cycle,
-            [&](Guest& guest, extension::Step& step) { guest.instance->add_sources(step, sources); });
+  with_each(plan_, backend_, cycle, [&](ExtensionInstance& instance, extension::Step& step) {
+    instance.extension->add_sources(step, sources);
+  });
 }
 
 void ExtensionHost::prepare_output(const Cycle& cycle) const {
   if (!cycle.snapshots.any() && !cycle.spectra.any() && !cycle.spectra_ahead) return;
-  with_each(plan_, backend_, cycle, [&](Guest& guest, extension::Step& step) {
-    guest.instance->prepare_output(step);
-    check(guest, cycle);
+  with_each(plan_, backend_, cycle, [&](ExtensionInstance& instance, extension::Step& step) {
+    instance.extension->prepare_output(step);
+    check(instance, cycle);
   });
 }
 
 void ExtensionHost::advance(const Cycle& cycle) const {
   if (cycle.dtau == 0) return;
   const std::vector<SpeciesSettings>& species = plan_.settings.species;
-  with_each(plan_, backend_, cycle, [&](Guest& guest, extension::Step& step) {
+  with_each(plan_, backend_, cycle, [&](ExtensionInstance& instance, extension::Step& step) {
     for (int s = 0; s < std::ssize(species); ++s) {
       if (!has_particles(species[s], plan_.settings)) continue;
-      if (const extension::Field potential = guest.instance->potential(step, species[s].tag)) {
+      if (const extension::Field potential = instance.extension->potential(step, species[s].tag)) {
         backend_.extension_meshes().kick(s, potential, cycle.a * (cycle.dtau_old + cycle.dtau) / 2);
       }
     }
-    guest.instance->advance(step);
-    check(guest, cycle);
+    instance.extension->advance(step);
+    check(instance, cycle);
   });
 }
 
-void ExtensionHost::check(const Guest& guest, const Cycle& cycle) const {
+void ExtensionHost::check(const ExtensionInstance& instance, const Cycle& cycle) const {
   const auto require = [&](bool finite, const std::string& name) {
     if (finite) return;
     throw CollectiveError(fmt::format("cycle {} (z = {:.6g}): {} is not finite", cycle.number, cycle.redshift(), name));
   };
-  for (const auto& field : guest.fields) require(backend_.extension_meshes().is_finite(*field.field), field.name);
-  for (const auto& number : guest.numbers) require(std::isfinite(*number.value), number.name);
+  for (const auto& field : instance.fields) require(backend_.extension_meshes().is_finite(*field.field), field.name);
+  for (const auto& number : instance.numbers) require(std::isfinite(*number.value), number.name);
 }
 
 void ExtensionHost::write_snapshot(int number, double a) const {
   const OutputSettings& output = plan_.settings.output;
-  for (const Guest::NamedField& field : fields_among(plan_.settings, output.extension_snapshots)) {
+  for (const ExtensionInstance::NamedField& field : fields_among(plan_.settings, output.extension_snapshots)) {
     const auto read = [&](const auto& sink) { backend_.extension_meshes().read(*field.field, output.downgrade, sink); };
     write_field(snapshot_path(output, number, field.name + ".h5"), backend_, {1, "those of the extension", read},
                 plan_.settings, a);
@@ -104,7 +105,7 @@ void ExtensionHost::write_snapshot(int number, double a) const {
 
 void ExtensionHost::add_spectra(Spectra& spectra) const {
   const OutputSettings& output = plan_.settings.output;
-  for (const Guest::NamedField& field : fields_among(plan_.settings, output.extension_spectra)) {
+  for (const ExtensionInstance::NamedField& field : fields_among(plan_.settings, output.extension_spectra)) {
     const SpectrumBins bins = backend_.extension_meshes().spectrum(*field.field, output.bins);
     spectra.tables[field.name] = {"power spectrum of " + field.name, spectrum_rows(bins, 1, plan_.settings.box_size)};
   }
@@ -112,22 +113,22 @@ void ExtensionHost::add_spectra(Spectra& spectra) const {
 
 std::map<std::string, double> ExtensionHost::numbers() const {
   std::map<std::string, double> all;
-  for (const auto& guest : plan_.settings.extensions) {
-    for (const auto& [name, value] : guest->numbers) all[extension_state_prefix + name] = *value;
+  for (const auto& instance : plan_.settings.extensions) {
+    for (const auto& [name, value] : instance->numbers) all[extension_state_prefix + name] = *value;
   }
   return all;
 }
 
 void ExtensionHost::restore(const std::map<std::string, double>& numbers) const {
-  for (const auto& guest : plan_.settings.extensions) {
-    for (const auto& [name, value] : guest->numbers) *value = numbers.at(extension_state_prefix + name);
+  for (const auto& instance : plan_.settings.extensions) {
+    for (const auto& [name, value] : instance->numbers) *value = numbers.at(extension_state_prefix + name);
   }
 }
 
 int extension_meshes(const Settings& settings) {
   if (settings.extensions.empty()) return 0;
   int count = settings.vector_method == VectorMethod::elliptic ? 9 : 6;
-  for (const auto& guest : settings.extensions) count += static_cast<int>(guest->fields.size());
+  for (const auto& instance : settings.extensions) count += static_cast<int>(instance->fields.size());
   return count;
 }
 

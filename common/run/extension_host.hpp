@@ -10,7 +10,7 @@
 
 namespace lapse {
 
-struct Guest;
+struct ExtensionInstance;
 
 /// Before the names of their arrays and numbers in a checkpoint.
 constexpr const char* extension_state_prefix = "extension ";
@@ -35,8 +35,8 @@ class ExtensionHost {
   void restore(const std::map<std::string, double>& numbers) const;
 
  private:
-  /// Throws CollectiveError unless all that the guest has declared is finite.
-  void check(const Guest& guest, const Cycle& cycle) const;
+  /// Throws CollectiveError unless all that the instance has declared is finite.
+  void check(const ExtensionInstance& instance, const Cycle& cycle) const;
 
   const Plan& plan_;
   Backend& backend_;

@@ -13,8 +13,8 @@
 #include <string>
 
 #include "common/core/amounts.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/together.hpp"
 
 namespace lapse {
 namespace {
@@ -46,14 +46,14 @@ double control_group_limit() {
   return lowest;
 }
 
-double sum_over_this_machine(double value, const Team& team) {
+double sum_over_this_machine(double value, const Communicator& comm) {
   struct Share {
     std::array<char, 256> machine{};
     double value = 0;
   };
   Share own{.value = value};
   ::gethostname(own.machine.data(), own.machine.size() - 1);
-  const std::vector<std::byte> all = team.gather(std::as_bytes(std::span(&own, 1)));
+  const std::vector<std::byte> all = comm.all_gather(std::as_bytes(std::span(&own, 1)));
   double sum = 0;
   for (std::size_t offset = 0; offset < all.size(); offset += sizeof(Share)) {
     Share share;
@@ -81,9 +81,9 @@ double peak_memory() {
   return 1024 * static_cast<double>(usage.ru_maxrss);
 }
 
-void require_memory(double bytes, const Team& team) {
-  const double here = sum_over_this_machine(bytes, team);
-  together(team, [&] {
+void require_memory(double bytes, const Communicator& comm) {
+  const double here = sum_over_this_machine(bytes, comm);
+  collective_try(comm, [&] {
     const double limit = memory_limit();
     if (here <= limit) return;
     throw InputError(

@@ -1,7 +1,7 @@
 // How much memory there is, and how much has been used.
 #pragma once
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 
 namespace lapse {
 
@@ -12,6 +12,6 @@ double memory_limit();
 double peak_memory();
 
 /// Collective. Throws InputError, with the amounts, if the `bytes` of the ranks on a machine overfill it.
-void require_memory(double bytes, const Team& team);
+void require_memory(double bytes, const Communicator& comm);
 
 }  // namespace lapse

@@ -10,7 +10,7 @@
 #include "common/initial/lpt/lpt_generator.hpp"
 #include "common/output/lightcone/light_cones.hpp"
 #include "common/output/snapshots.hpp"
-#include "common/settings/guest.hpp"
+#include "common/settings/extension_instance.hpp"
 
 namespace lapse {
 namespace {
@@ -112,9 +112,9 @@ std::string Plan::description() const {
   std::string notes;
   for (const std::string& note : generator->notes())
     notes += fmt::format("{:<11}{}\n", notes.empty() ? "start" : "", note);
-  for (const auto& guest : settings.extensions) {
-    notes += fmt::format("extension  {}, with Omega = {:.6g} today, beside Omega_Lambda = {:.6g}\n", guest->name,
-                         guest->instance->density(1), settings.cosmology.lambda());
+  for (const auto& instance : settings.extensions) {
+    notes += fmt::format("extension  {}, with Omega = {:.6g} today, beside Omega_Lambda = {:.6g}\n", instance->name,
+                         instance->extension->density(1), settings.cosmology.lambda());
   }
   return fmt::format("box        {:g} Mpc/h, {}^3 mesh, {} particles\n", settings.box_size, settings.n, particles()) +
          notes +

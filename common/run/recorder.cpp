@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/output/requested_spectra.hpp"
 #include "common/output/snapshots.hpp"
-#include "common/output/spectrum_census.hpp"
 #include "common/output/theory.hpp"
 #include "common/run/extension_host.hpp"
 
@@ -16,11 +16,11 @@ Recorder::Recorder(const Plan& plan, Backend& backend, int slabs, RunState& stat
       slabs_(slabs),
       state_(state),
       species_(plan.generator->species()),
-      table_(plan.settings, plan.cycles[state.next].number, backend.team()),
+      table_(plan.settings, plan.cycles[state.next].number, backend.comm()),
       cones_(plan.settings, plan.background, species_, plan.cycles, state.next, plan.cycles[state.next].number > 0,
              backend) {
-  write_used_settings(plan.settings, backend.team());
-  write_linear_theory(plan.settings, plan.background, plan.class_results, backend.team());
+  write_used_settings(plan.settings, backend.comm());
+  write_linear_theory(plan.settings, plan.background, plan.class_results, backend.comm());
 }
 
 void Recorder::background(const Cycle& cycle, const MetricReport& metric) {
@@ -56,7 +56,7 @@ void Recorder::spectra(const Cycle& cycle, const LinearSources& linear) {
   std::optional<Spectra>& earlier = state_.earlier_spectra;
   for (int number = cycle.spectra.begin; number < cycle.spectra.end; ++number) {
     const double redshift = output.spectrum_redshifts[number];
-    write_spectra(earlier ? interpolate(*earlier, present, redshift) : present, output, number, backend_.team());
+    write_spectra(earlier ? interpolate(*earlier, present, redshift) : present, output, number, backend_.comm());
   }
   earlier = cycle.spectra_ahead ? std::optional(std::move(present)) : std::nullopt;
 }

@@ -5,10 +5,10 @@
 #include <array>
 #include <chrono>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/output/paths.hpp"
-#include "common/run/checkpoint/keeper.hpp"
 #include "common/run/checkpoint/requests.hpp"
+#include "common/run/checkpoint/store.hpp"
 #include "common/run/cycle.hpp"
 #include "common/run/memory.hpp"
 
@@ -31,8 +31,8 @@ class Stopwatch {
 double particle_imbalance(const Plan& plan, const Backend& backend) {
   std::array own{0.0};
   for (int s = 0; s < std::ssize(plan.settings.species); ++s) own[0] += static_cast<double>(backend.own_particles(s));
-  backend.team().max(own);
-  return own[0] * backend.team().size() / static_cast<double>(plan.particles());
+  backend.comm().max(own);
+  return own[0] * backend.comm().size() / static_cast<double>(plan.particles());
 }
 
 /// The back end's stages, with the time that it took to make counted as set-up, and the remainder as "other".
@@ -46,11 +46,11 @@ std::vector<StageClock::Stage> all_stages(const StageClock& clock, double second
   return stages;
 }
 
-void count_traffic(Timing& timing, Traffic own, const Team& team) {
+void count_traffic(Timing& timing, Traffic own, const Communicator& comm) {
   std::array sums{own.bytes, own.messages};
   std::array largest{static_cast<double>(own.bytes), static_cast<double>(own.messages)};
-  team.sum(sums);
-  team.max(largest);
+  comm.sum(sums);
+  comm.max(largest);
   timing.traffic = {sums[0], sums[1]};
   timing.largest_traffic = {static_cast<Index>(largest[0]), static_cast<Index>(largest[1])};
 }
@@ -64,13 +64,13 @@ class Simulation {
         requests_(plan.settings.checkpoints),
         backend_(make_backend(make_model(plan.settings, plan.background))),
         seconds_to_make_(stopwatch_.seconds()),
-        keeper_(plan, *backend_) {}
+        checkpoints_(plan, *backend_) {}
 
   void run() {
-    const Team& team = backend_->team();
+    const Communicator& comm = backend_->comm();
     // The last file of a run tells a job script that it is finished.
     const std::filesystem::path account = generic_path(plan_.settings.output, "timing.json");
-    if (options_.resume && is_finished(plan_.settings, team)) {
+    if (options_.resume && is_finished(plan_.settings, comm)) {
       log_.stream << fmt::format("\nThe run is finished already, as {} shows.\n", account.string()) << std::flush;
       return;
     }
@@ -78,8 +78,8 @@ class Simulation {
                                precision_name(backend_->precision()), backend_->resources())
                 << std::flush;
     Resumed start = set_up();
-    on_first_rank(team, [&] { std::filesystem::remove(account); });
-    keeper_.remove_leftovers();
+    on_first_rank(comm, [&] { std::filesystem::remove(account); });
+    checkpoints_.remove_leftovers();
     Recorder recorder(plan_, *backend_, options_.slabs, start.state);
     if (recorder.rows_kept() < start.state.next) {
       warn("the background table lacks cycles before the checkpoint, so other output of theirs may be missing too");
@@ -88,7 +88,7 @@ class Simulation {
 
     Timing timing = time_loop(recorder, start.state);
     complete(timing);
-    if (start.state.next == std::ssize(plan_.cycles)) write_text(account, timing_json(timing), team);
+    if (start.state.next == std::ssize(plan_.cycles)) write_text(account, timing_json(timing), comm);
     log_.stream << '\n' << timing_table(timing) << std::flush;
   }
 
@@ -96,20 +96,20 @@ class Simulation {
   void warn(const std::string& text) const {
     if (options_.warn) options_.warn(text);
   }
-  [[nodiscard]] Traffic traffic() const { return backend_->team().sent(); }
+  [[nodiscard]] Traffic traffic() const { return backend_->comm().sent(); }
 
   Resumed set_up() {
     const auto stage = backend_->clock().time_whole(set_up_stage);
     if (options_.resume) {
-      if (auto resumed = keeper_.resume([&](const std::string& text) { warn(text); })) {
+      if (auto resumed = checkpoints_.resume([&](const std::string& text) { warn(text); })) {
         const Cycle& coming = plan_.cycles[resumed->state.next];
-        log_.stream << fmt::format("resuming   {} at cycle {}, z = {:.6g}\n\n", keeper_.latest().string(),
+        log_.stream << fmt::format("resuming   {} at cycle {}, z = {:.6g}\n\n", checkpoints_.latest().string(),
                                    coming.number, coming.redshift());
         return *std::move(resumed);
       }
       log_.stream << "resuming   there is no whole checkpoint, so the run starts afresh\n";
     } else {
-      keeper_.make_way([&](const std::string& text) { warn(text); });
+      checkpoints_.make_way([&](const std::string& text) { warn(text); });
     }
     log_.stream << '\n';
     return {start_afresh(plan_, *backend_), {}};
@@ -128,34 +128,34 @@ class Simulation {
       goes_on = state.next < count && hibernate(cycle, record.cones(), state, progress);
     }
     record.cones().flush();
-    count_traffic(timing, {traffic().bytes - before.bytes, traffic().messages - before.messages}, backend_->team());
+    count_traffic(timing, {traffic().bytes - before.bytes, traffic().messages - before.messages}, backend_->comm());
     return timing;
   }
 
   /// Writes the checkpoints that are due after `cycle`. Returns whether the run goes on.
   bool hibernate(const Cycle& cycle, LightCones& cones, const RunState& state, const Progress& progress) {
-    const CheckpointRequest request = requests_.take(backend_->team());
+    const CheckpointRequest request = requests_.take(backend_->comm());
     if (!cycle.checkpoints.any() && request.cause.empty()) return true;
     const auto stage = backend_->clock().time_whole("checkpoints");
     cones.flush();
-    for (int n = cycle.checkpoints.begin; n < cycle.checkpoints.end; ++n) keeper_.write_numbered(n, state, cones);
-    if (!cycle.checkpoints.any()) keeper_.write_rolling(state, cones);
+    for (int n = cycle.checkpoints.begin; n < cycle.checkpoints.end; ++n) checkpoints_.write_numbered(n, state, cones);
+    if (!cycle.checkpoints.any()) checkpoints_.write_rolling(state, cones);
     requests_.note_written();
-    progress.say(fmt::format("checkpoint {}, for {}{}", keeper_.latest().string(),
+    progress.say(fmt::format("checkpoint {}, for {}{}", checkpoints_.latest().string(),
                              request.cause.empty() ? "a hibernation redshift" : request.cause,
                              request.stop ? "; the run stops here, and --resume continues it" : ""));
     return !request.stop;
   }
 
   void complete(Timing& timing) const {
-    const Team& team = backend_->team();
+    const Communicator& comm = backend_->comm();
     std::array memory{static_cast<Index>(peak_memory())};
     std::array largest{peak_memory()};
-    team.sum(memory);
-    team.max(largest);
+    comm.sum(memory);
+    comm.max(largest);
     timing.backend = backend_->name();
     timing.precision = backend_->precision();
-    timing.ranks = team.size();
+    timing.ranks = comm.size();
     timing.resources = backend_->resources();
     timing.particles = plan_.particles();
     timing.mesh = plan_.settings.n;
@@ -172,7 +172,7 @@ class Simulation {
   CheckpointRequests requests_;
   std::unique_ptr<Backend> backend_;
   double seconds_to_make_;
-  CheckpointKeeper keeper_;
+  CheckpointStore checkpoints_;
 };
 
 }  // namespace

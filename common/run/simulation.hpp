@@ -14,7 +14,7 @@ struct RunOptions {
   std::function<void(const std::string&)> warn;
 };
 
-/// Collective over the team of the back end that `make_backend` gives. The output folders must exist.
+/// Collective over the communicator of the back end that `make_backend` gives. The output folders must exist.
 void simulate(const Plan& plan, const BackendFactory& make_backend, const RunOptions& options, Log log);
 
 }  // namespace lapse

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "common/core/communicator.hpp"
 #include "common/core/stage_clock.hpp"
-#include "common/core/team.hpp"
 
 namespace lapse {
 

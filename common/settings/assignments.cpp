@@ -22,7 +22,7 @@ std::string_view without_comment(std::string_view line) {
 }
 
 /// A title is harmless, but "seed 42" and the tail of a wrapped list are settings that would get lost.
-void judge_plain_text(std::string_view text, const Place& place, Findings& findings) {
+void judge_plain_text(std::string_view text, const SourceLocation& location, Diagnostics& diagnostics) {
   const std::string lower = lower_case(single_spaced(text)) + ' ';
   const bool starts_with_key = std::ranges::any_of(all_keys(), [&](const Key& key) {
     const std::size_t length = key.name.size();
@@ -30,61 +30,64 @@ void judge_plain_text(std::string_view text, const Place& place, Findings& findi
   });
   const std::string_view first = text.substr(0, text.find_first_of(" ,"));
   if (starts_with_key || first.empty() || parse_real(first) || is_output_name(first)) {
-    findings.error(place, fmt::format("'{}' is not of the form 'key = value' on one line", excerpt(text)));
+    diagnostics.error(location, fmt::format("'{}' is not of the form 'key = value' on one line", excerpt(text)));
   } else {
-    findings.warn(place, fmt::format("'{}' has no '=' and is ignored", excerpt(text)));
+    diagnostics.warn(location, fmt::format("'{}' has no '=' and is ignored", excerpt(text)));
   }
 }
 
 /// Empty unless the key is in the table. The value may be empty.
-std::optional<Assignment> parse_assignment(std::string_view text, Place place, Findings& findings) {
+std::optional<Assignment> parse_assignment(std::string_view text, SourceLocation location, Diagnostics& diagnostics) {
   const std::size_t equals = text.find('=');
-  place.key = single_spaced(text.substr(0, equals));
+  location.key = single_spaced(text.substr(0, equals));
   std::string_view value = trim(text.substr(equals + 1));
   if (value == "\"\"" || value == "''") value = {};
-  if (place.key.empty()) {
-    if (value.find_first_not_of("= ") != std::string_view::npos) findings.warn(place, "a line with no key is ignored");
+  if (location.key.empty()) {
+    if (value.find_first_not_of("= ") != std::string_view::npos)
+      diagnostics.warn(location, "a line with no key is ignored");
     return std::nullopt;
   }
   try {
-    const Key* key = find_key(place.key);
+    const Key* key = find_key(location.key);
     if (key == nullptr) {
-      if (!value.empty()) judge_foreign_key(Value(std::string(value), place), findings);
+      if (!value.empty()) judge_foreign_key(Value(std::string(value), location), diagnostics);
       return std::nullopt;
     }
-    if (key->name.size() == place.key.size()) place.key = key->name;
-    return Assignment{key, Value(std::string(value), place)};
+    if (key->name.size() == location.key.size()) location.key = key->name;
+    return Assignment{key, Value(std::string(value), location)};
   } catch (const BadInput& bad) {
-    findings.error(place, bad.what());
+    diagnostics.error(location, bad.what());
     return std::nullopt;
   }
 }
 
 /// gevolution's restart files lack the line end after the downgrade factor.
-std::vector<std::string_view> unjoined(std::string_view text, const Place& place, Findings& findings) {
+std::vector<std::string_view> unjoined(std::string_view text, const SourceLocation& location,
+                                       Diagnostics& diagnostics) {
   const std::size_t digits = text.find_first_not_of(' ', text.find('=') + 1);
   const std::size_t next = text.find_first_not_of("0123456789", digits);
   if (!text.starts_with("downgrade factor") || next == digits || text.find('=', next) == std::string_view::npos) {
     return {text};
   }
-  findings.warn(place, "is read as two lines, which gevolution has joined in its restart file");
+  diagnostics.warn(location, "is read as two lines, which gevolution has joined in its restart file");
   return {text.substr(0, next), text.substr(next)};
 }
 
-std::vector<Assignment> parse_file(const std::filesystem::path& file, Findings& findings) {
+std::vector<Assignment> parse_file(const std::filesystem::path& file, Diagnostics& diagnostics) {
   std::vector<Assignment> assignments;
   bool any = false;
-  Place place{file.string(), 0, {}};
+  SourceLocation location{file.string(), 0, {}};
   for (const std::string& line : read_lines(file, max_settings_bytes, max_settings_lines)) {
-    ++place.line;
+    ++location.line;
     const std::string_view text = without_comment(line);
     if (text.find('=') != std::string_view::npos) {
       any = true;
-      for (const std::string_view part : unjoined(text, place, findings)) {
-        if (auto assignment = parse_assignment(part, place, findings)) assignments.push_back(*std::move(assignment));
+      for (const std::string_view part : unjoined(text, location, diagnostics)) {
+        if (auto assignment = parse_assignment(part, location, diagnostics))
+          assignments.push_back(*std::move(assignment));
       }
     } else if (!text.empty()) {
-      judge_plain_text(text, place, findings);
+      judge_plain_text(text, location, diagnostics);
     }
   }
   if (!any) throw BadInput("has no line of the form 'key = value'");
@@ -93,20 +96,20 @@ std::vector<Assignment> parse_file(const std::filesystem::path& file, Findings& 
 
 /// An empty override removes its own key only, so that clearing 'Tk file' leaves 'mPk file' alone.
 bool replaces(const Assignment& newer, const Assignment& older) {
-  if (newer.value.place().key == older.value.place().key) return true;
+  if (newer.value.location().key == older.value.location().key) return true;
   return !newer.value.as_written().empty() && !newer.key->quantity.empty() &&
          newer.key->quantity == older.key->quantity;
 }
 
-void apply_override(const std::string& text, std::vector<Assignment>& assignments, Findings& findings) {
-  const Place place{"--set", 0, {}};
+void apply_override(const std::string& text, std::vector<Assignment>& assignments, Diagnostics& diagnostics) {
+  const SourceLocation location{"--set", 0, {}};
   const std::size_t equals = text.find('=');
   if (equals == std::string::npos || trim(text.substr(0, equals)).empty() ||
       text.find_first_of("#\r\n") != std::string::npos) {
-    findings.error(place, fmt::format("'{}' is not one 'key = value' without a comment", excerpt(text)));
+    diagnostics.error(location, fmt::format("'{}' is not one 'key = value' without a comment", excerpt(text)));
     return;
   }
-  const auto newer = parse_assignment(text, place, findings);
+  const auto newer = parse_assignment(text, location, diagnostics);
   if (!newer) return;
   const auto replaced = [&](const Assignment& older) { return replaces(*newer, older); };
   const auto position = std::ranges::find_if(assignments, replaced) - assignments.begin();
@@ -114,20 +117,20 @@ void apply_override(const std::string& text, std::vector<Assignment>& assignment
   assignments.insert(assignments.begin() + position, *newer);
 }
 
-std::vector<Assignment> first_of_each(const std::vector<Assignment>& assignments, Findings& findings) {
+std::vector<Assignment> first_of_each(const std::vector<Assignment>& assignments, Diagnostics& diagnostics) {
   std::vector<Assignment> kept;
   std::map<std::string, const Value*> seen;
   for (const auto& assignment : assignments) {
     const Value& value = assignment.value;
     if (value.as_written().empty()) continue;
-    const Value* first = seen.try_emplace(value.place().key, &value).first->second;
+    const Value* first = seen.try_emplace(value.location().key, &value).first->second;
     if (first == &value) {
       kept.push_back(assignment);
     } else if (value.same_as(*first)) {
-      findings.warn(value.place(), fmt::format("repeats line {}", first->place().line));
+      diagnostics.warn(value.location(), fmt::format("repeats line {}", first->location().line));
     } else {
-      findings.error(value.place(), fmt::format("is '{}' here but '{}' on line {}", excerpt(value.as_written()),
-                                                excerpt(first->as_written()), first->place().line));
+      diagnostics.error(value.location(), fmt::format("is '{}' here but '{}' on line {}", excerpt(value.as_written()),
+                                                      excerpt(first->as_written()), first->location().line));
     }
   }
   return kept;
@@ -136,15 +139,15 @@ std::vector<Assignment> first_of_each(const std::vector<Assignment>& assignments
 }  // namespace
 
 std::vector<Assignment> read_assignments(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-                                         Findings& findings) {
+                                         Diagnostics& diagnostics) {
   std::vector<Assignment> assignments;
   try {
-    assignments = parse_file(file, findings);
+    assignments = parse_file(file, diagnostics);
   } catch (const BadInput& bad) {
     throw InputError(fmt::format("{}: {}", file.string(), bad.what()));
   }
-  for (const std::string& text : overrides) apply_override(text, assignments, findings);
-  return first_of_each(assignments, findings);
+  for (const std::string& text : overrides) apply_override(text, assignments, diagnostics);
+  return first_of_each(assignments, diagnostics);
 }
 
 }  // namespace lapse

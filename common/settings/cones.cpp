@@ -26,19 +26,19 @@ constexpr double degree = std::numbers::pi / 180;
 using Lines = std::map<std::string, const Value*, std::less<>>;
 
 /// Throws BadInput. The box size is 0 if its own line is wrong.
-using Reader = void (*)(const Value&, Draft&, ConeSettings&);
+using Reader = void (*)(const Value&, ParseState&, ConeSettings&);
 
-void read_vertex(const Value& value, Draft& draft, ConeSettings& cone) {
+void read_vertex(const Value& value, ParseState& state, ConeSettings& cone) {
   const std::vector<double> x = value.reals({.low = 0});
   if (x.size() != 3) throw BadInput(fmt::format("needs 3 coordinates, not {}", x.size()));
-  const double box_size = draft.settings.box_size;
+  const double box_size = state.settings.box_size;
   if (box_size > 0 && std::ranges::max(x) >= box_size) {
     throw BadInput(fmt::format("{} must be below boxsize = {}", std::ranges::max(x), box_size));
   }
   cone.vertex = {x[0], x[1], x[2]};
 }
 
-void read_distance(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
+void read_distance(const Value& value, ParseState& /*state*/, ConeSettings& cone) {
   const std::vector<double> ends = value.reals({.low = 0, .high = 1e12});
   if (ends.size() > 2) throw BadInput("needs the far distance, or the near and the far one");
   cone.near = ends.size() == 1 ? 0 : std::ranges::min(ends);
@@ -46,7 +46,7 @@ void read_distance(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
   if (cone.near == cone.far) throw BadInput(fmt::format("nothing lies between {0} and {0} Mpc/h", cone.far));
 }
 
-void read_direction(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
+void read_direction(const Value& value, ParseState& /*state*/, ConeSettings& cone) {
   const std::vector<double> x = value.reals({.low = -1e100, .high = 1e100});
   if (x.size() == 2) {
     const double polar = x[0] * degree;
@@ -62,7 +62,7 @@ void read_direction(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
   cone.direction = {x[0] / length, x[1] / length, x[2] / length};
 }
 
-void read_outputs(const Value& value, Draft& draft, ConeSettings& cone) {
+void read_outputs(const Value& value, ParseState& state, ConeSettings& cone) {
   using enum Output;
   for (const std::string_view word : value.words()) {
     const std::optional<Output> output = find_output_name(word);
@@ -74,11 +74,12 @@ void read_outputs(const Value& value, Draft& draft, ConeSettings& cone) {
       throw BadInput(fmt::format("'{}' is not a name; separate names by commas", excerpt(word)));
     } else if (!is_output_name(word)) {
       constexpr std::array<std::string_view, 5> known{"Gadget2", "phi", "chi", "B", "hij"};
-      draft.findings.warn(value.place(), fmt::format("unknown output '{}' is left out; the nearest is '{}'",
-                                                     excerpt(word), nearest_name(word, known)));
+      state.diagnostics.warn(value.location(), fmt::format("unknown output '{}' is left out; the nearest is '{}'",
+                                                           excerpt(word), nearest_name(word, known)));
     } else {
-      draft.findings.warn(value.place(),
-                          fmt::format("'{}' is left out: cones have only Gadget2, phi, chi, B and hij", excerpt(word)));
+      state.diagnostics.warn(
+          value.location(),
+          fmt::format("'{}' is left out: cones have only Gadget2, phi, chi, B and hij", excerpt(word)));
     }
   }
 }
@@ -87,7 +88,7 @@ Index allowed_nside(Index at_least) {
   return static_cast<Index>(std::bit_ceil(static_cast<std::uint64_t>(std::max<Index>(at_least, 2))));
 }
 
-void read_nside(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
+void read_nside(const Value& value, ParseState& /*state*/, ConeSettings& cone) {
   const std::vector<Index> range = value.integers(1, largest_nside);
   if (range.size() > 2 || range.front() > range.back()) throw BadInput("needs one value, or a minimum and a maximum");
   cone.min_nside = allowed_nside(range.front());
@@ -95,15 +96,15 @@ void read_nside(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
 }
 
 template <double ConeSettings::*field, int high>
-void read_positive(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
+void read_positive(const Value& value, ParseState& /*state*/, ConeSettings& cone) {
   cone.*field = value.real({.low = 0, .high = high, .excludes_low = true});
 }
 
-void read_shell_factor(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
+void read_shell_factor(const Value& value, ParseState& /*state*/, ConeSettings& cone) {
   cone.shell_factor = value.real({.low = 1e-3, .high = 1e3});
 }
 
-void read_redshift(const Value& value, Draft& /*draft*/, ConeSettings& cone) {
+void read_redshift(const Value& value, ParseState& /*state*/, ConeSettings& cone) {
   cone.redshift = value.real({.low = -1, .high = 1e12, .excludes_low = true});
 }
 
@@ -139,10 +140,10 @@ const Value* line_for(std::string_view name, const Lines& own, const Lines& shar
 }
 
 /// By the cone's number.
-std::map<Index, Lines> sort_lines(Draft& draft) {
+std::map<Index, Lines> sort_lines(ParseState& state) {
   std::map<Index, Lines> cones{{unnumbered, {}}};
-  for (const Value& line : draft.cone_lines) {
-    const std::string key = lower_case(single_spaced(line.place().key));
+  for (const Value& line : state.cone_lines) {
+    const std::string key = lower_case(single_spaced(line.location().key));
     std::string_view name = std::string_view(key).substr(key.find(' ') + 1);
     Index number = unnumbered;
     if (name.find_first_of("0123456789") == 0) {
@@ -151,9 +152,10 @@ std::map<Index, Lines> sort_lines(Draft& draft) {
     }
     name = trim(name);
     if (find_cone_key(name) == nullptr) {
-      draft.findings.error(line.place(), "is no key of a light cone");
+      state.diagnostics.error(line.location(), "is no key of a light cone");
     } else if (const auto [first, is_new] = cones[number].emplace(name, &line); !is_new) {
-      draft.findings.error(line.place(), fmt::format("repeats the key of line {}", first->second->place().line));
+      state.diagnostics.error(line.location(),
+                              fmt::format("repeats the key of line {}", first->second->location().line));
     }
   }
   return cones;
@@ -162,14 +164,14 @@ std::map<Index, Lines> sort_lines(Draft& draft) {
 /// Reads cones, and keeps track of the lines that they use.
 class ConeReader {
  public:
-  ConeReader(Draft& draft, const Lines& shared) : draft_(draft), shared_(shared) {}
+  ConeReader(ParseState& state, const Lines& shared) : state_(state), shared_(shared) {}
 
   [[nodiscard]] bool has_used(const Value* line) const { return used_.contains(line); }
 
   ConeSettings read(const Lines& own) {
     ConeSettings cone;
-    cone.far = draft_.settings.box_size / 2;
-    cone.max_nside = allowed_nside(draft_.settings.n);
+    cone.far = state_.settings.box_size / 2;
+    cone.max_nside = allowed_nside(state_.settings.n);
     if (line_for("covering", own, shared_) == nullptr) cone.covering = default_covering();
     for (const ConeKey& key : cone_keys) {
       if (const Value* line = line_for(key.name, own, shared_)) apply(key.read, *line, cone);
@@ -181,23 +183,23 @@ class ConeReader {
   /// A line that several cones share is reported once.
   void apply(Reader reader, const Value& line, ConeSettings& cone) {
     const bool first = used_.insert(&line).second;
-    Findings others;
-    if (!first) std::swap(others, draft_.findings);
+    Diagnostics others;
+    if (!first) std::swap(others, state_.diagnostics);
     try {
-      reader(line, draft_, cone);
+      reader(line, state_, cone);
     } catch (const BadInput& bad) {
-      draft_.findings.error(line.place(), bad.what());
+      state_.diagnostics.error(line.location(), bad.what());
     }
-    if (!first) std::swap(others, draft_.findings);
+    if (!first) std::swap(others, state_.diagnostics);
   }
 
   double default_covering() {
     ConeSettings shared;
     if (const Value* line = line_for("shell factor", {}, shared_)) apply(read_shell_factor, *line, shared);
-    return 2 + 4 / (draft_.settings.courant_factor * shared.shell_factor);
+    return 2 + 4 / (state_.settings.courant_factor * shared.shell_factor);
   }
 
-  Draft& draft_;
+  ParseState& state_;
   const Lines& shared_;
   std::set<const Value*> used_;
 };
@@ -211,62 +213,65 @@ std::string why_unused(Index number, std::string_view name, bool has_unnumbered_
   return fmt::format("numbered cones do not inherit it; write 'lightcone 0 {}'", name);
 }
 
-void warn_of_gaps(Draft& draft, const ConeSettings& cone, const Lines& own, const Lines& shared) {
-  const auto place = [&](std::string_view name) {
+void warn_of_gaps(ParseState& state, const ConeSettings& cone, const Lines& own, const Lines& shared) {
+  const auto location = [&](std::string_view name) {
     const Value* line = line_for(name, own, shared);
-    return (line == nullptr ? own.at("vertex") : line)->place();
+    return (line == nullptr ? own.at("vertex") : line)->location();
   };
-  if (cone.outputs.empty()) draft.findings.warn(place("outputs"), "this cone has no outputs, and gets only info files");
+  if (cone.outputs.empty())
+    state.diagnostics.warn(location("outputs"), "this cone has no outputs, and gets only info files");
   if (cone.covering < 2 && cone.outputs.size() > cone.outputs.count(Output::gadget2)) {
-    draft.findings.warn(place("covering"), "with a covering below 2, lcmap and raytrace cannot use this cone's shells");
+    state.diagnostics.warn(location("covering"),
+                           "with a covering below 2, lcmap and raytrace cannot use this cone's shells");
   }
 
-  const Settings& settings = draft.settings;
-  if (draft.findings.has_errors() || !check_expansion(draft, cone.redshift)) return;
+  const Settings& settings = state.settings;
+  if (state.diagnostics.has_errors() || !check_expansion(state, cone.redshift)) return;
   if (settings.initial.restart.cycle >= 0) return;  // the run before has written the outer part
   const double reach =
       settings.box_size * Background(settings.cosmology, settings.box_size)
                               .conformal_interval(1 / (1 + settings.initial_redshift), 1 / (1 + cone.redshift));
   if (reach <= 0) {
-    draft.findings.warn(place("redshift"), fmt::format("the cone is empty: it is observed before the run, which "
-                                                       "starts at z = {:g}",
-                                                       settings.initial_redshift));
+    state.diagnostics.warn(location("redshift"), fmt::format("the cone is empty: it is observed before the run, which "
+                                                             "starts at z = {:g}",
+                                                             settings.initial_redshift));
   } else if (reach < cone.far) {
-    draft.findings.warn(place("distance"), fmt::format("the cone ends at {:.6g} Mpc/h, not {:g}, since the run starts "
-                                                       "at z = {:g}",
-                                                       reach, cone.far, settings.initial_redshift));
+    state.diagnostics.warn(location("distance"),
+                           fmt::format("the cone ends at {:.6g} Mpc/h, not {:g}, since the run starts "
+                                       "at z = {:g}",
+                                       reach, cone.far, settings.initial_redshift));
   }
 }
 
 }  // namespace
 
-void resolve_cones(Draft& draft) {
-  const std::map<Index, Lines> lines = sort_lines(draft);
+void resolve_cones(ParseState& state) {
+  const std::map<Index, Lines> lines = sort_lines(state);
   const auto exists = [&](Index number) { return lines.contains(number) && lines.at(number).contains("vertex"); };
   std::vector<Index> numbers;
   if (exists(unnumbered)) numbers.push_back(unnumbered);
   while (!exists(unnumbered) && exists(std::ssize(numbers))) numbers.push_back(std::ssize(numbers));
 
   if (numbers.size() > max_cones) {
-    draft.findings.error(lines.at(max_cones).at("vertex")->place(),
-                         fmt::format("{} cones exceed the limit of {}", numbers.size(), max_cones));
+    state.diagnostics.error(lines.at(max_cones).at("vertex")->location(),
+                            fmt::format("{} cones exceed the limit of {}", numbers.size(), max_cones));
     return;
   }
 
-  std::vector<ConeSettings>& cones = draft.settings.output.cones;
-  ConeReader reader(draft, lines.at(unnumbered));
+  std::vector<ConeSettings>& cones = state.settings.output.cones;
+  ConeReader reader(state, lines.at(unnumbered));
   for (const Index number : numbers) cones.push_back(reader.read(lines.at(number)));
 
   for (const auto& [number, own] : lines) {
     for (const auto& [name, line] : own) {
       if (reader.has_used(line)) continue;
-      draft.findings.warn(line->place(),
-                          "has no effect: " + why_unused(number, name, exists(unnumbered), cones.size()));
+      state.diagnostics.warn(line->location(),
+                             "has no effect: " + why_unused(number, name, exists(unnumbered), cones.size()));
     }
   }
-  if (draft.findings.has_errors()) return;
+  if (state.diagnostics.has_errors()) return;
   for (std::size_t i = 0; i < cones.size(); ++i) {
-    warn_of_gaps(draft, cones[i], lines.at(numbers[i]), lines.at(unnumbered));
+    warn_of_gaps(state, cones[i], lines.at(numbers[i]), lines.at(unnumbered));
   }
 }
 

@@ -1,13 +1,13 @@
 // The light cones of a settings file.
 #pragma once
 
-#include "common/settings/draft.hpp"
+#include "common/settings/parse_state.hpp"
 
 namespace lapse {
 
 constexpr std::size_t max_cones = 1000;
 
-/// From draft.cone_lines to draft.settings.output.cones, once all other keys have been read.
-void resolve_cones(Draft& draft);
+/// From state.cone_lines to state.settings.output.cones, once all other keys have been read.
+void resolve_cones(ParseState& state);
 
 }  // namespace lapse

@@ -9,8 +9,8 @@
 #include "common/core/errors.hpp"
 #include "common/core/words.hpp"
 #include "common/cosmology/background.hpp"
-#include "common/settings/closure.hpp"
-#include "common/settings/guest.hpp"
+#include "common/settings/extension_background.hpp"
+#include "common/settings/extension_instance.hpp"
 
 namespace lapse {
 namespace {
@@ -18,73 +18,75 @@ namespace {
 constexpr std::string_view list_key = "extensions";
 
 /// Stores the value, or throws BadInput.
-void assign(const Guest::Key& key, const Value& value) {
+void assign(const ExtensionInstance::Key& key, const Value& value) {
   if (double* const* number = std::get_if<double*>(&key.value)) **number = value.real({key.low, key.high});
   if (bool* const* flag = std::get_if<bool*>(&key.value)) **flag = value.flag();
   if (std::string* const* text = std::get_if<std::string*>(&key.value)) **text = value.name();
 }
 
 bool is_listed(const Settings& settings, const std::string& name) {
-  return std::ranges::any_of(settings.extensions, [&](const auto& guest) { return guest->name == name; });
+  return std::ranges::any_of(settings.extensions, [&](const auto& instance) { return instance->name == name; });
 }
 
-void make_guests(Draft& draft) {
-  const Value* list = draft.good(list_key);
+void make_instances(ParseState& state) {
+  const Value* list = state.good(list_key);
   if (list == nullptr) return;
   for (const std::string_view word : list->words()) {
     const auto offer = std::ranges::find(offers(), lower_case(word), &extension::Offer::name);
     if (offer == offers().end()) {
       std::vector<std::string> names;
-      for (const Guest& specimen : specimens()) names.push_back(specimen.name);
-      draft.findings.error(list->place(), fmt::format("this program has no extension '{}'; it has {}", excerpt(word),
-                                                      names.empty() ? "none" : fmt::to_string(fmt::join(names, ", "))));
-    } else if (!is_listed(draft.settings, offer->name)) {
-      draft.settings.extensions.push_back(std::make_shared<Guest>(*offer));
+      for (const ExtensionInstance& prototype : prototypes()) names.push_back(prototype.name);
+      state.diagnostics.error(list->location(),
+                              fmt::format("this program has no extension '{}'; it has {}", excerpt(word),
+                                          names.empty() ? "none" : fmt::to_string(fmt::join(names, ", "))));
+    } else if (!is_listed(state.settings, offer->name)) {
+      state.settings.extensions.push_back(std::make_shared<ExtensionInstance>(*offer));
     }
   }
 }
 
-void give_values(const Guest& guest, Draft& draft) {
-  for (const Guest::Key& key : guest.keys) {
-    if (const Value* value = draft.good(key.name)) assign(key, *value);
+void give_values(const ExtensionInstance& instance, ParseState& state) {
+  for (const ExtensionInstance::Key& key : instance.keys) {
+    if (const Value* value = state.good(key.name)) assign(key, *value);
     double* const* number = std::get_if<double*>(&key.value);
-    if (number != nullptr && std::isnan(**number) && !draft.has(key.name)) {
-      draft.findings.error(draft.place(key.name), "is missing");
+    if (number != nullptr && std::isnan(**number) && !state.has(key.name)) {
+      state.diagnostics.error(state.location(key.name), "is missing");
     }
   }
 }
 
 /// Otherwise the run would go ahead without the physics that the file describes.
-void refuse_unlisted(const Guest& specimen, Draft& draft) {
-  const std::string cause = fmt::format("needs '{} = {}'", list_key, specimen.name);
-  for (const Guest::Key& key : specimen.keys) {
-    if (draft.has(key.name)) draft.findings.error(draft.place(key.name), cause);
+void refuse_unlisted(const ExtensionInstance& prototype, ParseState& state) {
+  const std::string cause = fmt::format("needs '{} = {}'", list_key, prototype.name);
+  for (const ExtensionInstance::Key& key : prototype.keys) {
+    if (state.has(key.name)) state.diagnostics.error(state.location(key.name), cause);
   }
-  const OutputSettings& output = draft.settings.output;
-  for (const Guest::NamedField& field : specimen.fields) {
+  const OutputSettings& output = state.settings.output;
+  for (const ExtensionInstance::NamedField& field : prototype.fields) {
     const std::string text = fmt::format("'{}' {}", field.name, cause);
-    if (output.extension_snapshots.contains(field.name)) draft.findings.error(draft.place("snapshot outputs"), text);
-    if (output.extension_spectra.contains(field.name)) draft.findings.error(draft.place("Pk outputs"), text);
+    if (output.extension_snapshots.contains(field.name))
+      state.diagnostics.error(state.location("snapshot outputs"), text);
+    if (output.extension_spectra.contains(field.name)) state.diagnostics.error(state.location("Pk outputs"), text);
   }
 }
 
-void refuse_methods(Draft& draft) {
-  const Settings& settings = draft.settings;
-  const auto refuse = [&](std::string_view cause) { draft.findings.error(draft.place(list_key), cause); };
+void refuse_methods(ParseState& state) {
+  const Settings& settings = state.settings;
+  const auto refuse = [&](std::string_view cause) { state.diagnostics.error(state.location(list_key), cause); };
   if (settings.bullfrog_steps > 0) refuse("need the leapfrog; BullFrog's steps suit the growth of cold matter alone");
 
   const Cosmology::Extensions& share = settings.cosmology.extensions;
   if (!share.history || (share.density == 0 && share.history(1 / (1 + settings.initial_redshift)) == 0)) return;
-  const bool has_table = draft.has("Tk file") || draft.has("mPk file");
+  const bool has_table = state.has("Tk file") || state.has("mPk file");
   if (settings.linear.any() || (settings.initial.generator == GeneratorKind::basic && !has_table)) {
     refuse("add a density that CLASS does not know of; give a 'Tk file', and treat radiation and fluid as background");
   }
   if (settings.initial.lpt_order > 1) refuse("add a density that the growth factors of 'LPT order' do not know of");
 }
 
-void warn_of_limits(Draft& draft) {
-  const Settings& settings = draft.settings;
-  const auto warn = [&](std::string_view text) { draft.findings.warn(draft.place(list_key), text); };
+void warn_of_limits(ParseState& state) {
+  const Settings& settings = state.settings;
+  const auto warn = [&](std::string_view text) { state.diagnostics.warn(state.location(list_key), text); };
   const auto writes = [&](Output name) {
     const OutputSettings& output = settings.output;
     return output.snapshots.contains(name) || output.spectra.contains(name) ||
@@ -113,42 +115,42 @@ void warn_of_limits(Draft& draft) {
 
 std::vector<Key> offered_keys() {
   std::vector<Key> keys;
-  for (const Guest& specimen : specimens()) {
-    // Reading into the specimen checks the value.
-    for (const Guest::Key& key : specimen.keys) {
-      keys.push_back({key.name, [&key](const Value& value, Draft& /*draft*/) { assign(key, value); }});
+  for (const ExtensionInstance& prototype : prototypes()) {
+    // Reading into the prototype checks the value.
+    for (const ExtensionInstance::Key& key : prototype.keys) {
+      keys.push_back({key.name, [&key](const Value& value, ParseState& /*state*/) { assign(key, value); }});
     }
   }
   return keys;
 }
 
 std::optional<std::string> offered_field(std::string_view word) {
-  for (const Guest& specimen : specimens()) {
-    const auto field = std::ranges::find(specimen.fields, lower_case(word), &Guest::NamedField::name);
-    if (field != specimen.fields.end()) return field->name;
+  for (const ExtensionInstance& prototype : prototypes()) {
+    const auto field = std::ranges::find(prototype.fields, lower_case(word), &ExtensionInstance::NamedField::name);
+    if (field != prototype.fields.end()) return field->name;
   }
   return std::nullopt;
 }
 
-void resolve_extensions(Draft& draft) {
-  make_guests(draft);
-  for (const auto& guest : draft.settings.extensions) give_values(*guest, draft);
-  for (const Guest& specimen : specimens()) {
-    if (!is_listed(draft.settings, specimen.name)) refuse_unlisted(specimen, draft);
+void resolve_extensions(ParseState& state) {
+  make_instances(state);
+  for (const auto& instance : state.settings.extensions) give_values(*instance, state);
+  for (const ExtensionInstance& prototype : prototypes()) {
+    if (!is_listed(state.settings, prototype.name)) refuse_unlisted(prototype, state);
   }
-  if (draft.settings.extensions.empty()) return;
+  if (state.settings.extensions.empty()) return;
   try {
-    // With a default in place of a refused value, a complaint of theirs would mislead.
-    if (!draft.findings.has_errors()) close_background(draft.settings);
+    // With a default in location of a refused value, a complaint of theirs would mislead.
+    if (!state.diagnostics.has_errors()) solve_extension_background(state.settings);
   } catch (const std::exception& error) {
-    draft.findings.error(draft.place(list_key), error.what());
+    state.diagnostics.error(state.location(list_key), error.what());
   }
 }
 
-void check_extensions(Draft& draft) {
-  if (draft.settings.extensions.empty()) return;
-  refuse_methods(draft);
-  warn_of_limits(draft);
+void check_extensions(ParseState& state) {
+  if (state.settings.extensions.empty()) return;
+  refuse_methods(state);
+  warn_of_limits(state);
 }
 
 }  // namespace lapse

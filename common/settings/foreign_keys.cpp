@@ -1,5 +1,5 @@
 #include "common/settings/foreign_keys.hpp"
-#include "common/settings/guest.hpp"
+#include "common/settings/extension_instance.hpp"
 
 #include <fmt/format.h>
 #include <fnmatch.h>
@@ -97,34 +97,34 @@ std::string_view class_only_keys() { return class_keys; }
 
 std::span<const Refusal> refused_keys() { return refusals; }
 
-void judge_foreign_key(const Value& value, Findings& findings) {
-  const Place& place = value.place();
-  const std::string lower = lower_case(place.key);
-  for (const Guest& offered : specimens()) {
+void judge_foreign_key(const Value& value, Diagnostics& diagnostics) {
+  const SourceLocation& location = value.location();
+  const std::string lower = lower_case(location.key);
+  for (const ExtensionInstance& offered : prototypes()) {
     if (!lower.starts_with(offered.name + ' ')) continue;
-    findings.error(place,
-                   fmt::format("is no key of that extension; the nearest is '{}'", nearest_key(place.key, all_keys())));
+    diagnostics.error(location, fmt::format("is no key of that extension; the nearest is '{}'",
+                                            nearest_key(location.key, all_keys())));
     return;
   }
   if (matches(lower, class_keys)) return;
   for (const auto& [patterns, assumed, feature] : assumptions) {
     if (!matches(lower, patterns)) continue;
     if (!is_spelling(value.text(), assumed)) {
-      findings.error(place, fmt::format("lapse does not support {}; the value must be {}", feature, assumed));
+      diagnostics.error(location, fmt::format("lapse does not support {}; the value must be {}", feature, assumed));
     }
     return;
   }
   for (const auto& refusal : refusals) {
     if (matches(lower, refusal.patterns)) {
-      findings.error(place, refusal.cause);
+      diagnostics.error(location, refusal.cause);
       return;
     }
   }
-  const std::string_view parameter = nearest_key(place.key, cosmology_keys());
+  const std::string_view parameter = nearest_key(location.key, cosmology_keys());
   if (is_near_miss(lower, parameter)) {
-    findings.error(place, fmt::format("unknown cosmological parameter; the nearest key is '{}'", parameter));
+    diagnostics.error(location, fmt::format("unknown cosmological parameter; the nearest key is '{}'", parameter));
   } else {
-    findings.warn(place, fmt::format("unknown key, ignored; the nearest is '{}'", suggestion(place.key)));
+    diagnostics.warn(location, fmt::format("unknown key, ignored; the nearest is '{}'", suggestion(location.key)));
   }
 }
 

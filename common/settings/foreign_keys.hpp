@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "common/core/findings.hpp"
+#include "common/core/diagnostics.hpp"
 #include "common/settings/value.hpp"
 
 namespace lapse {
@@ -21,6 +21,6 @@ std::span<const Refusal> refused_keys();
 std::string_view class_only_keys();
 
 /// Passes over the key of `value`, warns, or reports an error where ignoring it would simulate the wrong universe.
-void judge_foreign_key(const Value& value, Findings& findings);
+void judge_foreign_key(const Value& value, Diagnostics& diagnostics);
 
 }  // namespace lapse

@@ -17,106 +17,106 @@ inline constexpr Range redshift{.low = -1, .high = 1e12, .excludes_low = true};
 
 // The parts of the settings, found by the type of a pointer to one of their members.
 template <typename T>
-T& member(Draft& draft, T Settings::*field) {
-  return draft.settings.*field;
+T& member(ParseState& state, T Settings::*field) {
+  return state.settings.*field;
 }
 template <typename T>
-T& member(Draft& draft, T Cosmology::*field) {
-  return draft.settings.cosmology.*field;
+T& member(ParseState& state, T Cosmology::*field) {
+  return state.settings.cosmology.*field;
 }
 template <typename T>
-T& member(Draft& draft, T InitialSettings::*field) {
-  return draft.settings.initial.*field;
+T& member(ParseState& state, T InitialSettings::*field) {
+  return state.settings.initial.*field;
 }
 template <typename T>
-T& member(Draft& draft, T OutputSettings::*field) {
-  return draft.settings.output.*field;
+T& member(ParseState& state, T OutputSettings::*field) {
+  return state.settings.output.*field;
 }
 template <typename T>
-T& member(Draft& draft, T Fluid::*field) {
-  return draft.settings.cosmology.fluid.*field;
+T& member(ParseState& state, T Fluid::*field) {
+  return state.settings.cosmology.fluid.*field;
 }
 template <typename T>
-T& member(Draft& draft, T LinearSettings::*field) {
-  return draft.settings.linear.*field;
+T& member(ParseState& state, T LinearSettings::*field) {
+  return state.settings.linear.*field;
 }
 template <typename T>
-T& member(Draft& draft, T RestartSettings::*field) {
-  return draft.settings.initial.restart.*field;
+T& member(ParseState& state, T RestartSettings::*field) {
+  return state.settings.initial.restart.*field;
 }
 template <typename T>
-T& member(Draft& draft, T CheckpointSettings::*field) {
-  return draft.settings.checkpoints.*field;
+T& member(ParseState& state, T CheckpointSettings::*field) {
+  return state.settings.checkpoints.*field;
 }
 
 template <typename Part>
 KeyReader real(double Part::*field, Range range = {}) {
-  return [=](const Value& value, Draft& draft) { member(draft, field) = value.real(range); };
+  return [=](const Value& value, ParseState& state) { member(state, field) = value.real(range); };
 }
 
 template <typename Part>
 KeyReader integer(Index Part::*field, Index low, Index high) {
-  return [=](const Value& value, Draft& draft) { member(draft, field) = value.integer(low, high); };
+  return [=](const Value& value, ParseState& state) { member(state, field) = value.integer(low, high); };
 }
 
 template <typename Part>
 KeyReader flag(bool Part::*field) {
-  return [=](const Value& value, Draft& draft) { member(draft, field) = value.flag(); };
+  return [=](const Value& value, ParseState& state) { member(state, field) = value.flag(); };
 }
 
 /// A choice between two words, of which the second means true.
 template <typename Part>
 KeyReader either(bool Part::*field, std::string_view first, std::string_view second) {
-  return [=](const Value& value, Draft& draft) { member(draft, field) = value.which({first, second}) == 1; };
+  return [=](const Value& value, ParseState& state) { member(state, field) = value.which({first, second}) == 1; };
 }
 
 template <typename Part>
 KeyReader name(std::string Part::*field) {
-  return [=](const Value& value, Draft& draft) { member(draft, field) = value.name(); };
+  return [=](const Value& value, ParseState& state) { member(state, field) = value.name(); };
 }
 
 template <typename Part>
 KeyReader redshifts(std::vector<double> Part::*field) {
-  return [=](const Value& value, Draft& draft) {
-    auto& list = member(draft, field) = value.reals(redshift);
+  return [=](const Value& value, ParseState& state) {
+    auto& list = member(state, field) = value.reals(redshift);
     std::ranges::sort(list, std::greater());
     if (const auto twice = std::ranges::adjacent_find(list); twice != list.end()) {
-      draft.findings.warn(value.place(), fmt::format("{} is listed more than once", *twice));
+      state.diagnostics.warn(value.location(), fmt::format("{} is listed more than once", *twice));
     }
   };
 }
 
 /// For the checks across keys.
 inline KeyReader remember(Range range = {}) {
-  return [=](const Value& value, Draft& draft) { draft.numbers[value.place().key] = value.real(range); };
+  return [=](const Value& value, ParseState& state) { state.numbers[value.location().key] = value.real(range); };
 }
 
 // These only check a value. What it means depends on other keys, and is resolved once all have been read.
 
 inline KeyReader reals(Range range = {}) {
-  return [=](const Value& value, Draft&) { static_cast<void>(value.reals(range)); };
+  return [=](const Value& value, ParseState&) { static_cast<void>(value.reals(range)); };
 }
 
 inline KeyReader integers(Index high) {
-  return [=](const Value& value, Draft&) { static_cast<void>(value.integers(0, high)); };
+  return [=](const Value& value, ParseState&) { static_cast<void>(value.integers(0, high)); };
 }
 
 inline KeyReader count(Index low, Index high) {
-  return [=](const Value& value, Draft& draft) {
-    draft.numbers[value.place().key] = static_cast<double>(value.integer(low, high));
+  return [=](const Value& value, ParseState& state) {
+    state.numbers[value.location().key] = static_cast<double>(value.integer(low, high));
   };
 }
 
-inline void text(const Value& value, Draft& /*draft*/) { static_cast<void>(value.name()); }
+inline void text(const Value& value, ParseState& /*state*/) { static_cast<void>(value.name()); }
 
-inline void cone_line(const Value& value, Draft& draft) { draft.cone_lines.push_back(value); }
+inline void cone_line(const Value& value, ParseState& state) { state.cone_lines.push_back(value); }
 
 [[noreturn]] inline void refuse(std::string_view feature) {
   throw BadInput(fmt::format("lapse does not support {}", feature));
 }
 
 inline KeyReader only_number(double allowed, std::string_view feature) {
-  return [=](const Value& value, Draft&) {
+  return [=](const Value& value, ParseState&) {
     if (value.real() != allowed) refuse(fmt::format("{}; the value must be {}", feature, allowed));
   };
 }

@@ -27,51 +27,51 @@ constexpr Index max_side = 65536;  // a row of the random stream has this many w
 constexpr Index max_count = std::numeric_limits<std::int32_t>::max();
 constexpr Index max_bins = 1'000'000;
 
-void read_generator(const Value& value, Draft& draft) {
+void read_generator(const Value& value, ParseState& state) {
   using enum GeneratorKind;
-  const std::size_t place = value.which(
+  const std::size_t location = value.which(
       {"basic, b", "read from disk, restart, read, r", "RELIC", "LTB", "express", "prevolution", "FalconIC", "SONG"});
-  if (place > 2) refuse(fmt::format("'{}', only basic, read from disk and RELIC", excerpt(value.as_written())));
-  draft.settings.initial.generator = std::array{basic, from_disk, relic}[place];
+  if (location > 2) refuse(fmt::format("'{}', only basic, read from disk and RELIC", excerpt(value.as_written())));
+  state.settings.initial.generator = std::array{basic, from_disk, relic}[location];
 }
 
-void read_baryon_treatment(const Value& value, Draft& draft) {
+void read_baryon_treatment(const Value& value, ParseState& state) {
   using enum BaryonTreatment;
-  draft.settings.initial.baryons = value.choice<BaryonTreatment>(
+  state.settings.initial.baryons = value.choice<BaryonTreatment>(
       {{"blend, b", blend}, {"ignore, i", ignore}, {"hybrid, h", hybrid}, {"sample, s", sample}});
 }
 
-void read_lpt_order(const Value& value, Draft& draft) {
-  draft.settings.initial.lpt_order = static_cast<int>(value.integer(1, 3));
+void read_lpt_order(const Value& value, ParseState& state) {
+  state.settings.initial.lpt_order = static_cast<int>(value.integer(1, 3));
 }
 
-void read_stress_deposit(const Value& value, Draft& draft) {
-  draft.settings.stress_weights =
+void read_stress_deposit(const Value& value, ParseState& state) {
+  state.settings.stress_weights =
       value.choice<StressWeights>({{"mixed", StressWeights::mixed}, {"CIC", StressWeights::cloud_in_cell}});
 }
 
-void read_time_integrator(const Value& value, Draft& draft) {
-  draft.numbers["BullFrog"] = static_cast<double>(value.which({"leapfrog", "BullFrog"}));
+void read_time_integrator(const Value& value, ParseState& state) {
+  state.numbers["BullFrog"] = static_cast<double>(value.which({"leapfrog", "BullFrog"}));
 }
 
-void read_gravity(const Value& value, Draft& draft) {
-  draft.settings.gravity = value.choice<Gravity>(
+void read_gravity(const Value& value, ParseState& state) {
+  state.settings.gravity = value.choice<Gravity>(
       {{"GR, general relativity, G", Gravity::general_relativity}, {"Newton, Newtonian, N", Gravity::newton}});
 }
 
-void read_vector_method(const Value& value, Draft& draft) {
-  draft.settings.vector_method = value.choice<VectorMethod>(
+void read_vector_method(const Value& value, ParseState& state) {
+  state.settings.vector_method = value.choice<VectorMethod>(
       {{"parabolic, p", VectorMethod::parabolic}, {"elliptic, elliptical, e", VectorMethod::elliptic}});
 }
 
-void read_gradient_order(const Value& value, Draft& draft) {
+void read_gradient_order(const Value& value, ParseState& state) {
   const Index order = value.integer(1, max_count);
   if (order == 3 || order > 4) refuse(fmt::format("order {}, only 1, 2 and 4", order));
-  draft.settings.gradient_order = static_cast<int>(order);
+  state.settings.gradient_order = static_cast<int>(order);
 }
 
-void read_output_timing(const Value& value, Draft& draft) {
-  draft.settings.output.timing =
+void read_output_timing(const Value& value, ParseState& state) {
+  state.settings.output.timing =
       value.choice<OutputTiming>({{"exact", OutputTiming::exact}, {"gevolution", OutputTiming::gevolution}});
 }
 
@@ -81,7 +81,7 @@ Key spelling(std::string_view key, std::string_view quantity) {
 }
 
 Key unsupported(std::string_view key, std::string_view feature) {
-  return {key, [=](const Value&, Draft&) { refuse(feature); }, "none",
+  return {key, [=](const Value&, ParseState&) { refuse(feature); }, "none",
           fmt::format("Any value is refused: {}", feature)};
 }
 
@@ -115,7 +115,7 @@ std::vector<Key> evolution_rows() {
        "Integrate the mean of h, which particles then feel. GR only"},
       {"time integrator", read_time_integrator, "`leapfrog`", "Or [`BullFrog`](newtonian.md), in Newton mode"},
       {"time steps", integer(&Settings::bullfrog_steps, 1, 100'000), "none", "The number of BullFrog's steps"},
-      {"extensions", [](const Value& value, Draft& /*draft*/) { static_cast<void>(value.words()); }, "none",
+      {"extensions", [](const Value& value, ParseState& /*state*/) { static_cast<void>(value.words()); }, "none",
        "The [extensions](extending.md) to run, of those that the program offers"},
   };
 }

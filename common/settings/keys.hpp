@@ -7,13 +7,13 @@
 #include <string_view>
 #include <vector>
 
-#include "common/settings/draft.hpp"
+#include "common/settings/parse_state.hpp"
 #include "common/settings/value.hpp"
 
 namespace lapse {
 
 /// Stores a value, or throws BadInput.
-using KeyReader = std::function<void(const Value&, Draft&)>;
+using KeyReader = std::function<void(const Value&, ParseState&)>;
 
 struct Key {
   std::string_view name;

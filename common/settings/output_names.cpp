@@ -51,8 +51,8 @@ std::string_view nearest_output(std::string_view word) {
 }
 
 std::set<Output> read_outputs(const Value& value, OutputList list, std::set<std::string>& of_extensions,
-                              Findings& findings) {
-  const auto warn = [&](const std::string& text) { findings.warn(value.place(), text); };
+                              Diagnostics& diagnostics) {
+  const auto warn = [&](const std::string& text) { diagnostics.warn(value.location(), text); };
   const auto words = value.words();
   if (words.size() > split_commas(value.as_written()).size()) {
     warn("names that only a blank separates are read as a list; gevolution would drop them");
@@ -62,7 +62,7 @@ std::set<Output> read_outputs(const Value& value, OutputList list, std::set<std:
   for (const auto word : words) {
     const OutputName* name = find_output(word);
     if (word.find_first_of(";\"'") != std::string_view::npos) {
-      findings.error(value.place(), fmt::format("'{}' is not a name; separate names by commas", excerpt(word)));
+      diagnostics.error(value.location(), fmt::format("'{}' is not a name; separate names by commas", excerpt(word)));
     } else if (const auto field = offered_field(word)) {
       outputs.insert(Output::extension);
       of_extensions.insert(*field);
@@ -73,7 +73,7 @@ std::set<Output> read_outputs(const Value& value, OutputList list, std::set<std:
     } else if (name->output) {
       outputs.insert(*name->output);
     } else {
-      findings.error(value.place(), fmt::format("lapse does not support the output '{}'", word));
+      diagnostics.error(value.location(), fmt::format("lapse does not support the output '{}'", word));
     }
   }
   return outputs;
@@ -83,14 +83,14 @@ std::set<Output> read_outputs(const Value& value, OutputList list, std::set<std:
 
 std::span<const OutputName> output_names() { return names; }
 
-void read_snapshot_outputs(const Value& value, Draft& draft) {
-  OutputSettings& output = draft.settings.output;
-  output.snapshots = read_outputs(value, snapshots, output.extension_snapshots, draft.findings);
+void read_snapshot_outputs(const Value& value, ParseState& state) {
+  OutputSettings& output = state.settings.output;
+  output.snapshots = read_outputs(value, snapshots, output.extension_snapshots, state.diagnostics);
 }
 
-void read_spectrum_outputs(const Value& value, Draft& draft) {
-  OutputSettings& output = draft.settings.output;
-  output.spectra = read_outputs(value, spectra, output.extension_spectra, draft.findings);
+void read_spectrum_outputs(const Value& value, ParseState& state) {
+  OutputSettings& output = state.settings.output;
+  output.spectra = read_outputs(value, spectra, output.extension_spectra, state.diagnostics);
 }
 
 std::optional<Output> find_output_name(std::string_view word) {

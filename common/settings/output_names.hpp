@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "common/settings/draft.hpp"
+#include "common/settings/parse_state.hpp"
 
 namespace lapse {
 
@@ -20,8 +20,8 @@ struct OutputName {
 
 std::span<const OutputName> output_names();
 
-void read_snapshot_outputs(const Value& value, Draft& draft);
-void read_spectrum_outputs(const Value& value, Draft& draft);
+void read_snapshot_outputs(const Value& value, ParseState& state);
+void read_spectrum_outputs(const Value& value, ParseState& state);
 /// Empty unless lapse can write it.
 std::optional<Output> find_output_name(std::string_view word);
 bool is_output_name(std::string_view word);

@@ -18,126 +18,127 @@
 namespace lapse {
 namespace {
 
-void read_values(const std::vector<Assignment>& assignments, Draft& draft) {
-  for (const auto& [key, value] : assignments) draft.given.emplace(key->name, value);
+void read_values(const std::vector<Assignment>& assignments, ParseState& state) {
+  for (const auto& [key, value] : assignments) state.given.emplace(key->name, value);
   for (const auto& [key, value] : assignments) {
     try {
-      key->read(value, draft);
-      draft.settings.used_lines.push_back(fmt::format("{} = {}", value.place().key, value.as_written()));
+      key->read(value, state);
+      state.settings.used_lines.push_back(fmt::format("{} = {}", value.location().key, value.as_written()));
     } catch (const BadInput& bad) {
-      draft.findings.error(value.place(), bad.what());
-      draft.failed.emplace(key->name);
+      state.diagnostics.error(value.location(), bad.what());
+      state.failed.emplace(key->name);
     }
   }
 }
 
-void check_required(Draft& draft) {
+void check_required(ParseState& state) {
   for (const std::string_view key : {"boxsize", "Ngrid", "initial redshift"}) {
-    if (!draft.has(key)) draft.findings.error(draft.place(key), "is missing");
+    if (!state.has(key)) state.diagnostics.error(state.location(key), "is missing");
   }
 }
 
-void resolve_defaults(Draft& draft) {
-  Settings& settings = draft.settings;
-  if (!draft.has("relaxation redshift")) settings.relaxation_redshift = settings.initial_redshift;
-  if (!draft.has("move limit")) settings.move_limit = static_cast<double>(settings.n);
-  if (!draft.has("hibernation path")) settings.checkpoints.path = settings.output.path;
+void resolve_defaults(ParseState& state) {
+  Settings& settings = state.settings;
+  if (!state.has("relaxation redshift")) settings.relaxation_redshift = settings.initial_redshift;
+  if (!state.has("move limit")) settings.move_limit = static_cast<double>(settings.n);
+  if (!state.has("hibernation path")) settings.checkpoints.path = settings.output.path;
   InitialSettings& initial = settings.initial;
-  const bool one_spectrum = initial.generator == GeneratorKind::basic && draft.has("mPk file");
-  if (one_spectrum && draft.has("baryon treatment") && initial.baryons != BaryonTreatment::ignore) {
-    draft.findings.warn(draft.place("baryon treatment"),
-                        "becomes 'ignore': 'mPk file' has one spectrum for all matter");
+  const bool one_spectrum = initial.generator == GeneratorKind::basic && state.has("mPk file");
+  if (one_spectrum && state.has("baryon treatment") && initial.baryons != BaryonTreatment::ignore) {
+    state.diagnostics.warn(state.location("baryon treatment"),
+                           "becomes 'ignore': 'mPk file' has one spectrum for all matter");
   }
   if (one_spectrum) initial.baryons = BaryonTreatment::ignore;
 }
 
-void check_methods(Draft& draft) {
-  const Settings& settings = draft.settings;
-  const bool bullfrog = draft.number("BullFrog") == 1;
-  if (bullfrog && !draft.has("time steps"))
-    draft.findings.error(draft.place("time integrator"), "BullFrog needs 'time steps'");
-  if (!bullfrog && draft.has("time steps") && !draft.failed.contains("time integrator")) {
-    draft.findings.error(
-        draft.place("time steps"),
+void check_methods(ParseState& state) {
+  const Settings& settings = state.settings;
+  const bool bullfrog = state.number("BullFrog") == 1;
+  if (bullfrog && !state.has("time steps"))
+    state.diagnostics.error(state.location("time integrator"), "BullFrog needs 'time steps'");
+  if (!bullfrog && state.has("time steps") && !state.failed.contains("time integrator")) {
+    state.diagnostics.error(
+        state.location("time steps"),
         "needs 'time integrator = BullFrog'; the leapfrog follows 'Courant factor' and 'time step limit'");
   }
   if (settings.initial.lpt_order > 1 && settings.initial.generator != GeneratorKind::basic) {
-    draft.findings.error(draft.place("LPT order"), "needs 'IC generator = basic'");
+    state.diagnostics.error(state.location("LPT order"), "needs 'IC generator = basic'");
   }
   const OutputSettings& output = settings.output;
   const auto is_future = [](double redshift) { return redshift < 0; };
   if (settings.linear.any() && (std::ranges::any_of(output.snapshot_redshifts, is_future) ||
                                 std::ranges::any_of(output.spectrum_redshifts, is_future) ||
                                 std::ranges::any_of(output.cones, is_future, &ConeSettings::redshift))) {
-    draft.findings.error(draft.place(settings.linear.radiation ? "radiation treatment" : "fluid treatment"),
-                         "CLASS ends at z = 0, but an output has a negative redshift");
+    state.diagnostics.error(state.location(settings.linear.radiation ? "radiation treatment" : "fluid treatment"),
+                            "CLASS ends at z = 0, but an output has a negative redshift");
   }
   if (settings.anisotropic_expansion && settings.gravity == Gravity::newton) {
-    draft.findings.error(draft.place("anisotropic expansion"), "needs 'gravity theory = GR'");
+    state.diagnostics.error(state.location("anisotropic expansion"), "needs 'gravity theory = GR'");
   }
 }
 
-void check_downgrade(Draft& draft) {
-  const Index n = draft.settings.n;
-  const Index factor = draft.settings.output.downgrade;
+void check_downgrade(ParseState& state) {
+  const Index n = state.settings.n;
+  const Index factor = state.settings.output.downgrade;
   if (n > 0 && (n % factor != 0 || factor == n)) {
-    draft.findings.error(draft.place("downgrade factor"),
-                         fmt::format("{} must divide Ngrid = {} and be smaller than it", factor, n));
+    state.diagnostics.error(state.location("downgrade factor"),
+                            fmt::format("{} must divide Ngrid = {} and be smaller than it", factor, n));
   }
 }
 
 /// Returns whether the pair of keys asks for any file.
-bool check_output_pair(Draft& draft, std::string_view kind, bool has_redshifts, bool has_outputs) {
+bool check_output_pair(ParseState& state, std::string_view kind, bool has_redshifts, bool has_outputs) {
   const std::string redshifts = fmt::format("{} redshifts", kind);
   const std::string outputs = fmt::format("{} outputs", kind);
   if (has_redshifts != has_outputs) {
-    draft.findings.warn(draft.place(has_redshifts ? redshifts : outputs),
-                        fmt::format("writes nothing, because '{}' lists nothing", has_redshifts ? outputs : redshifts));
+    state.diagnostics.warn(
+        state.location(has_redshifts ? redshifts : outputs),
+        fmt::format("writes nothing, because '{}' lists nothing", has_redshifts ? outputs : redshifts));
   }
   return has_redshifts && has_outputs;
 }
 
-void check_outputs(Draft& draft) {
-  const OutputSettings& output = draft.settings.output;
+void check_outputs(ParseState& state) {
+  const OutputSettings& output = state.settings.output;
   const bool snapshots =
-      check_output_pair(draft, "snapshot", !output.snapshot_redshifts.empty(), !output.snapshots.empty());
-  const bool spectra = check_output_pair(draft, "Pk", !output.spectrum_redshifts.empty(), !output.spectra.empty());
-  if (output.spectra.contains(Output::cross) && draft.settings.species.size() == 1) {
-    draft.findings.warn(draft.place("Pk outputs"), "'cross' is left out: there is only one particle species");
+      check_output_pair(state, "snapshot", !output.snapshot_redshifts.empty(), !output.snapshots.empty());
+  const bool spectra = check_output_pair(state, "Pk", !output.spectrum_redshifts.empty(), !output.spectra.empty());
+  if (output.spectra.contains(Output::cross) && state.settings.species.size() == 1) {
+    state.diagnostics.warn(state.location("Pk outputs"), "'cross' is left out: there is only one particle species");
   }
   if (!snapshots && !spectra && output.cones.empty())
-    draft.findings.warn(draft.place(""), "asks for no snapshot and no spectrum");
+    state.diagnostics.warn(state.location(""), "asks for no snapshot and no spectrum");
 }
 
 }  // namespace
 
 Settings read_settings(const std::filesystem::path& file, const std::vector<std::string>& overrides, Purpose purpose) {
-  Draft draft;
-  draft.purpose = purpose;
-  draft.file = file;
-  read_values(read_assignments(file, overrides, draft.findings), draft);
+  ParseState state;
+  state.purpose = purpose;
+  state.file = file;
+  read_values(read_assignments(file, overrides, state.diagnostics), state);
   // A misspelt key is often the cause of an error. The later warnings, which compare keys, may be mere effects of one.
-  const std::vector<std::string> line_warnings = draft.findings.warnings();
-  check_required(draft);
-  resolve_defaults(draft);
-  resolve_densities(draft);
-  if (!draft.failed.contains("IC generator")) {
-    resolve_species(draft);
-    if (purpose == Purpose::run) resolve_input_files(draft);
-    resolve_switches(draft);
-    resolve_restart(draft);
+  const std::vector<std::string> line_warnings = state.diagnostics.warnings();
+  check_required(state);
+  resolve_defaults(state);
+  resolve_densities(state);
+  if (!state.failed.contains("IC generator")) {
+    resolve_species(state);
+    if (purpose == Purpose::run) resolve_input_files(state);
+    resolve_switches(state);
+    resolve_restart(state);
   }
-  resolve_extensions(draft);  // before all that needs the expansion
-  resolve_cones(draft);
-  check_extensions(draft);
-  check_methods(draft);
-  check_downgrade(draft);
-  check_outputs(draft);
-  check_expansion(draft);
+  resolve_extensions(state);  // before all that needs the expansion
+  resolve_cones(state);
+  check_extensions(state);
+  check_methods(state);
+  check_downgrade(state);
+  check_outputs(state);
+  check_expansion(state);
 
-  if (draft.findings.has_errors()) throw draft.findings.input_error(line_warnings);
-  draft.settings.warnings = draft.findings.warnings();
-  return std::move(draft.settings);
+  if (state.diagnostics.has_errors()) throw state.diagnostics.input_error(line_warnings);
+  state.settings.warnings = state.diagnostics.warnings();
+  return std::move(state.settings);
 }
 
 }  // namespace lapse

@@ -14,7 +14,7 @@
 
 namespace lapse {
 
-struct Guest;
+struct ExtensionInstance;
 
 enum class GeneratorKind { basic, from_disk, relic };
 enum class BaryonTreatment { ignore, blend, hybrid, sample };
@@ -45,7 +45,7 @@ enum class Output {
 struct SpeciesSettings {
   std::string tag = "cdm";
   double density = 0;             ///< of rest mass today
-  std::optional<int> non_cold{};  ///< its place in Cosmology::non_cold
+  std::optional<int> non_cold{};  ///< its location in Cosmology::non_cold
   InputFile particle_template{};
   Index tiling = 1;                          ///< 0 for no particles
   std::optional<InputFile> particle_file{};  ///< when starting from disk; none for no particles
@@ -158,7 +158,7 @@ struct Settings {
   StressWeights stress_weights = StressWeights::mixed;
   bool tensor_evolution = false;
   bool anisotropic_expansion = false;
-  std::vector<std::shared_ptr<Guest>> extensions;  ///< which copies of the settings share
+  std::vector<std::shared_ptr<ExtensionInstance>> extensions;  ///< which copies of the settings share
 
   std::vector<std::string> used_lines;  ///< "key = value" for each line that was consumed, in input order
   std::vector<std::string> warnings;    ///< "file:line: key: text"

@@ -73,8 +73,8 @@ bool is_spelling(std::string_view word, std::string_view spellings) {
   return std::ranges::any_of(split_commas(spellings), [&](auto spelling) { return lower_case(spelling) == lower; });
 }
 
-Value::Value(std::string text, Place place)
-    : written_(std::move(text)), text_(unquoted(written_)), place_(std::move(place)) {}
+Value::Value(std::string text, SourceLocation location)
+    : written_(std::move(text)), text_(unquoted(written_)), location_(std::move(location)) {}
 
 bool Value::same_as(const Value& other) const {
   return std::ranges::equal(all_words(text_), all_words(other.text_), [](std::string_view a, std::string_view b) {

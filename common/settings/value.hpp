@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/core/findings.hpp"
+#include "common/core/diagnostics.hpp"
 #include "common/core/types.hpp"
 
 namespace lapse {
@@ -31,9 +31,9 @@ struct Choice {
 /// Each reading throws BadInput unless it can account for the whole text.
 class Value {
  public:
-  Value(std::string text, Place place);
+  Value(std::string text, SourceLocation location);
 
-  [[nodiscard]] const Place& place() const { return place_; }
+  [[nodiscard]] const SourceLocation& location() const { return location_; }
   [[nodiscard]] const std::string& as_written() const { return written_; }
   /// Without enclosing quotes.
   [[nodiscard]] const std::string& text() const { return text_; }
@@ -50,7 +50,7 @@ class Value {
   [[nodiscard]] std::string name() const;
   [[nodiscard]] bool flag() const;
 
-  /// The place in `spellings` of the entry that holds this word, in any letter case.
+  /// The location in `spellings` of the entry that holds this word, in any letter case.
   [[nodiscard]] std::size_t which(const std::vector<std::string_view>& spellings) const;
   template <typename T>
   [[nodiscard]] T choice(std::initializer_list<Choice<T>> choices) const {
@@ -64,7 +64,7 @@ class Value {
 
   std::string written_;
   std::string text_;
-  Place place_;
+  SourceLocation location_;
 };
 
 /// Whether `word` is among the comma-separated `spellings`, in any letter case.

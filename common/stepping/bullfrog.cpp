@@ -6,7 +6,7 @@
 #include <cmath>
 #include <utility>
 
-#include "common/core/findings.hpp"
+#include "common/core/diagnostics.hpp"
 #include "common/cosmology/growth.hpp"
 
 namespace lapse {
@@ -19,9 +19,9 @@ bool integrates_b(const Settings& settings) {
 }
 
 void check_physics(const Settings& settings) {
-  Findings findings;
+  Diagnostics diagnostics;
   const auto refuse_if = [&](bool condition, std::string_view cause) {
-    if (condition) findings.error({"time integrator", 0, {}}, fmt::format("BullFrog {}", cause));
+    if (condition) diagnostics.error({"time integrator", 0, {}}, fmt::format("BullFrog {}", cause));
   };
   const bool newton = settings.gravity == Gravity::newton;
   refuse_if(!newton, "follows Newtonian perturbation theory, so it needs 'gravity theory = Newton'");
@@ -37,7 +37,7 @@ void check_physics(const Settings& settings) {
             "takes steps too long to integrate the parabolic B over time; use 'vector method = elliptic'");
   refuse_if(settings.tensor_evolution, "takes steps too long for the sources of tensor evolution");
   refuse_if(settings.initial.restart.dtau > 0, "cannot start from the lagging momenta of a leapfrog's restart files");
-  if (findings.has_errors()) throw findings.input_error();
+  if (diagnostics.has_errors()) throw diagnostics.input_error();
 }
 
 /// An end of a step. The method's time is D, and its velocity v = dx/dD.

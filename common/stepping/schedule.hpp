@@ -9,7 +9,7 @@
 
 namespace lapse {
 
-/// The places [begin, end) of a list of output redshifts.
+/// The indices [begin, end) of a list of output redshifts.
 struct Due {
   int begin = 0;
   int end = 0;

@@ -45,12 +45,12 @@ HomogeneousField::HomogeneousField(Potential potential, double initial_value,
 
 Mean HomogeneousField::at(double a) const {
   if (a > last_a()) throw std::runtime_error("the run has outlasted the scalar field's background");
-  const double place = std::max((std::log(a) - first_log) / spacing, 0.0);
-  const auto below = std::min(static_cast<std::size_t>(place), knots_.size() - 2);
+  const double index = std::max((std::log(a) - first_log) / spacing, 0.0);
+  const auto below = std::min(static_cast<std::size_t>(index), knots_.size() - 2);
   const Knot& from = knots_[below];
   const Knot& to = knots_[below + 1];
   // Hermite's cubic.
-  const double t = place - static_cast<double>(below);
+  const double t = index - static_cast<double>(below);
   const double u = 1 - t;
   return u * u * ((1 + 2 * t) * from.mean + t * spacing * from.rate) +
          t * t * ((1 + 2 * u) * to.mean + -u * spacing * to.rate);

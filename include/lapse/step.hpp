@@ -38,7 +38,7 @@ class Step {
     for (std::size_t i = 0; i < Count; ++i) layout.written[i] = declared(fields[i]).detail.nodes;
     meshes_.run(
         detail::node_loop<detail::Reduction::none>(layout, detail::Store<Kernel, Count, false>{fields, kernel}));
-    meshes_.fill_halos(fields);
+    meshes_.fill_ghosts(fields);
   }
 
   /// Of `double kernel(const Node&)` over the box.

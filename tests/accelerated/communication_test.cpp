@@ -3,7 +3,7 @@
 #include <numeric>
 #include <string>
 
-#include "accelerated/parallel/communicator.hpp"
+#include "accelerated/parallel/mpi_communicator.hpp"
 #include "accelerated/parallel/pipeline.hpp"
 #include "accelerated/parallel/threads.hpp"
 
@@ -22,7 +22,7 @@ TEST(Ranks, DeliverListsOfAnyLengthInRankOrder) {
     lists.push_back(list(ranks->rank(), peer));
     for (const Index value : list(peer, ranks->rank())) expected.push_back(value);
   }
-  EXPECT_EQ(ranks->deliver(lists), expected);
+  EXPECT_EQ(ranks->all_to_all_joined(lists), expected);
 }
 
 TEST(Ranks, SumCountsBeyond32Bits) {
@@ -88,8 +88,8 @@ TEST(Threads, PassAnExceptionOnToTheCaller) {
   const auto fail = [](Index item, int /*thread*/) {
     if (item == 5) throw std::bad_alloc();
   };
-  EXPECT_THROW(share_evenly(9, fail), std::bad_alloc);
-  EXPECT_THROW(share_on_demand(9, fail), std::bad_alloc);
+  EXPECT_THROW(parallel_for_static(9, fail), std::bad_alloc);
+  EXPECT_THROW(parallel_for_dynamic(9, fail), std::bad_alloc);
 }
 
 }  // namespace

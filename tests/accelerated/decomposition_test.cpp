@@ -12,10 +12,10 @@ namespace {
 TEST(Partition, GivesEachIndexToTheOneWhoseRangeHoldsIt) {
   for (const Index length : {4, 7, 16, 1080}) {
     for (const int parts : {1, 2, 3, 6, 9, 17}) {
-      const Partition cut{length, parts};
-      EXPECT_EQ(cut.range(0).begin, 0);
-      EXPECT_EQ(cut.range(parts - 1).end, length);
-      for (Index i = 0; i < length; ++i) EXPECT_TRUE(cut.range(cut.owner(i)).contains(i));
+      const Partition decomposition{length, parts};
+      EXPECT_EQ(decomposition.range(0).begin, 0);
+      EXPECT_EQ(decomposition.range(parts - 1).end, length);
+      for (Index i = 0; i < length; ++i) EXPECT_TRUE(decomposition.range(decomposition.owner(i)).contains(i));
     }
   }
 }
@@ -32,21 +32,22 @@ TEST(Grid, MustFitTheRanks) {
   EXPECT_THROW(Decomposition(16, {-2, -3}, 6, 0), InputError);
 }
 
-TEST(HaloLinks, PairEachGhostWithItsOwnerEvenPastEmptyParts) {
+TEST(GhostLinks, PairEachGhostWithItsOwnerEvenPastEmptyParts) {
   for (const int parts : {1, 2, 3, 5, 8}) {
-    const Partition cut{5, parts};
+    const Partition decomposition{5, parts};
     for (int part = 0; part < parts; ++part) {
       Index ghosts = 0;
-      for (const HaloLink& link : halo_links(cut, part)) {
-        for (const HaloLink& back : halo_links(cut, link.peer)) {
+      for (const GhostLink& link : ghost_links(decomposition, part)) {
+        for (const GhostLink& back : ghost_links(decomposition, link.peer)) {
           if (back.peer != part) continue;
           ASSERT_EQ(link.ghosts.size(), back.owned.size());
           for (std::size_t i = 0; i < back.owned.size(); ++i, ++ghosts) {
-            EXPECT_EQ((cut.range(part).begin + link.ghosts[i] + 5) % 5, cut.range(link.peer).begin + back.owned[i]);
+            EXPECT_EQ((decomposition.range(part).begin + link.ghosts[i] + 5) % 5,
+                      decomposition.range(link.peer).begin + back.owned[i]);
           }
         }
       }
-      EXPECT_EQ(ghosts, cut.range(part).size() == 0 ? 0 : halo_below + halo_above);
+      EXPECT_EQ(ghosts, decomposition.range(part).size() == 0 ? 0 : ghosts_below + ghosts_above);
     }
   }
 }

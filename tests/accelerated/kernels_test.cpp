@@ -26,7 +26,7 @@ TEST(Kernels, AgreeWithTheReferenceInEveryInstructionSet) {
   EXPECT_TRUE(validation::run_suite(
       subjects,
       {"initial-stages", "metric-stage", "move-stage", "output-stage", "species-stage", "stress-stage", "non-finite"},
-      solo_team(), std::cout));
+      self_comm(), std::cout));
 }
 
 /// Cheap enough for the sanitisers, where the reference is too slow: every kernel runs, on a mesh with ragged edges.
@@ -44,14 +44,14 @@ TEST(Ranks, KeepTheMassAndFiniteFieldsThroughEveryOperation) {
                                Model{n, 0.1, Gravity::general_relativity, VectorMethod::elliptic, 1},
                                Model{n, 0.1, Gravity::newton, VectorMethod::parabolic, 2}}) {
       const auto backend = make_backend(model, {precision, {}});
-      backend->add_species(0.5 / 3000, [&](const Rod& /*rod*/, const auto& take) { take(particles); });
+      backend->add_species(0.5 / 3000, [&](const Subdomain& /*subdomain*/, const auto& take) { take(particles); });
       EXPECT_TRUE(backend->move(0, {.dtau_kick = 0.1, .dtau_drift = 0.3}).finite);
       EXPECT_FALSE(backend->solve_metric({.hubble = 1, .dtau_old = 0.1, .mean_density = 0.5}).non_finite);
       for (const Quantity quantity :
            {Quantity::rhoN, Quantity::T00, Quantity::psiN, Quantity::B, Quantity::hij, Quantity::Tij}) {
         std::array total{0.0};
         backend->read_field(quantity, 1, n, [&](const FieldRows& rows) { total[0] += rows.values[0]; });
-        backend->team().sum(total);
+        backend->comm().sum(total);
         EXPECT_TRUE(std::isfinite(total[0]));
         EXPECT_TRUE(quantity != Quantity::rhoN || std::abs(total[0] - 0.5) < 1e-6) << total[0];
         EXPECT_EQ(backend->spectrum(quantity, 1, 1).sums()[0].count, n * n * n - 9);  // less 0 and the corners

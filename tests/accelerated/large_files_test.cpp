@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 #include <unistd.h>
 
-#include "accelerated/parallel/communicator.hpp"
+#include "accelerated/parallel/mpi_communicator.hpp"
 #include "common/io/gadget_file.hpp"
 #include "common/io/hdf5_frame.hpp"
 #include "common/io/particle_files.hpp"
@@ -33,7 +33,7 @@ class WritingRanks : public testing::Test {
   }
 
   /// Every write goes in several pieces, as those above 2 GB do.
-  std::unique_ptr<parallel::Communicator> ranks = parallel::all_ranks(5);
+  std::unique_ptr<parallel::MpiCommunicator> ranks = parallel::all_ranks(5);
   fs::path path;
 };
 
@@ -55,16 +55,16 @@ TEST_F(WritingRanks, FillAFileInOnePassThoughTheirWritesDifferInNumber) {
 TEST_F(WritingRanks, AllWriteAgainIfTheFileLacksWhatOneOfThemWrote) {
   if (ranks->size() == 1) GTEST_SKIP() << "one rank makes no collective writes";
   on_first_rank(*ranks, [&] { LocalFile(path).close(); });
-  const Index place = Index{8} * ranks->rank();
+  const Index index = Index{8} * ranks->rank();
   const Index good = 100 + ranks->rank();
   const Index bad = -1;
   int passes = 0;
   ranks->fill(path, [&](SharedFile& file) {
-    file.write_at(place, std::as_bytes(std::span(&good, 1)));
-    if (++passes == 1 && ranks->rank() == 1) file.write_at(place, std::as_bytes(std::span(&bad, 1)));
+    file.write_at(index, std::as_bytes(std::span(&good, 1)));
+    if (++passes == 1 && ranks->rank() == 1) file.write_at(index, std::as_bytes(std::span(&bad, 1)));
   });
   EXPECT_EQ(passes, 2);
-  EXPECT_EQ(value_at<Index>(place), good);
+  EXPECT_EQ(value_at<Index>(index), good);
 }
 
 TEST_F(WritingRanks, FillAGadgetFileWhoseRecordsExceed2GB) {

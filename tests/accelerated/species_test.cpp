@@ -29,19 +29,21 @@ class SortingRanks : public testing::Test {
   void drift(float time, Index round_size) {
     const formulae::NewtonianPush<float, 2> push{{phi.nodes(), phi.nodes(), phi.nodes()}, 0, time};
     EXPECT_TRUE(engine.push(push, species));
-    species.settle(round_size);
+    species.migrate(round_size);
   }
 
   void expect_each_once_in_its_row() {
-    const parallel::Decomposition& cut = engine.domain().cut;
+    const parallel::Decomposition& decomposition = engine.domain().decomposition;
     std::vector<Index> seen(count);
     for (Index row = 0; row < std::ssize(species.rows()); ++row) {
       const ParticleList<float>& list = species.rows()[row];
       EXPECT_EQ(std::ssize(list.blocks), parallel::divide_up(list.size, block_size));
       for (Index i = 0; i < list.size; ++i) {
         ++seen.at(list[i].id - (Index{1} << 33));
-        EXPECT_EQ(static_cast<Index>(Coordinate<float>::decode(list[i].x[1]) * n), cut.y.begin + row % cut.y.size());
-        EXPECT_EQ(static_cast<Index>(Coordinate<float>::decode(list[i].x[2]) * n), cut.z.begin + row / cut.y.size());
+        EXPECT_EQ(static_cast<Index>(Coordinate<float>::decode(list[i].x[1]) * n),
+                  decomposition.y.begin + row % decomposition.y.size());
+        EXPECT_EQ(static_cast<Index>(Coordinate<float>::decode(list[i].x[2]) * n),
+                  decomposition.z.begin + row / decomposition.y.size());
       }
     }
     engine.domain().all->sum(seen);
@@ -51,7 +53,8 @@ class SortingRanks : public testing::Test {
   Engine<float> engine{n, {}, supported_instruction_sets().back()};
   Mesh<float> phi = engine.make_mesh();
   std::vector<Particle> particles = draw();
-  Species<float> species = engine.make_species(1, [this](const Rod& /*rod*/, const auto& take) { take(particles); });
+  Species<float> species =
+      engine.make_species(1, [this](const Subdomain& /*subdomain*/, const auto& take) { take(particles); });
 };
 
 TEST_F(SortingRanks, KeepsEveryParticleInItsRowHoweverFarItMoves) {
@@ -69,9 +72,9 @@ TEST_F(SortingRanks, MigratesInRoundsWhenFewMayTravelAtOnce) {
 
 TEST_F(SortingRanks, RefusesAParticleOutsideTheBox) {
   const Particle outside{0, {0.5, 1.0, 0.5}, {}};
-  EXPECT_THROW(
-      (void)engine.make_species(1, [&](const Rod& /*rod*/, const auto& take) { take(std::span(&outside, 1)); }),
-      std::invalid_argument);
+  EXPECT_THROW((void)engine.make_species(
+                   1, [&](const Subdomain& /*subdomain*/, const auto& take) { take(std::span(&outside, 1)); }),
+               std::invalid_argument);
 }
 
 TEST(BlockPool, ReusesWhatAnotherThreadGaveBack) {

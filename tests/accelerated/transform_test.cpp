@@ -30,12 +30,13 @@ void move_and_swap(const Column<double>& column, int /*thread*/) {
 
 void expect_the_shift_theorem(parallel::RankGrid grid) {
   const parallel::Domain domain(n, grid);
-  const MeshLayout layout(domain.cut);
+  const MeshLayout layout(domain.decomposition);
   const auto for_each_node = [&](const Mesh<double>& mesh, const auto& visit) {
     for (Index row = 0; row < layout.ny * layout.nz; ++row) {
       const Index y = row % layout.ny;
       const Index z = row / layout.ny;
-      for (Index x = 0; x < n; ++x) visit(mesh.row(y, z)[x], x, domain.cut.y.begin + y, domain.cut.z.begin + z);
+      for (Index x = 0; x < n; ++x)
+        visit(mesh.row(y, z)[x], x, domain.decomposition.y.begin + y, domain.decomposition.z.begin + z);
     }
   };
   std::array<Mesh<double>, components> meshes;
@@ -56,7 +57,7 @@ void expect_the_shift_theorem(parallel::RankGrid grid) {
       wrong += std::abs(value - node_value(2 - i, (x + 1) % n, (y + 2) % n, (z + 3) % n)) < 1e-9 ? 0 : 1;
     });
   }
-  EXPECT_EQ(wrong, 0) << domain.cut.description();
+  EXPECT_EQ(wrong, 0) << domain.decomposition.description();
 }
 
 TEST(TransformingRanks, ObeyTheShiftTheoremOnEveryGrid) {

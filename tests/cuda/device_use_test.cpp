@@ -6,7 +6,7 @@
 #include <cstdlib>
 
 #include "accelerated/cuda/driver.hpp"
-#include "accelerated/parallel/communicator.hpp"
+#include "accelerated/parallel/mpi_communicator.hpp"
 #include "common/backend/extension_meshes.hpp"
 #include "lapse/step.hpp"
 #include "tests/emulator/ledger.hpp"
@@ -18,15 +18,15 @@ namespace {
 std::unique_ptr<Backend> filled_backend(const Model& model) {
   auto backend = lapse_cuda_driver()->make_backend(model, Precision::float32, {});
   const auto side = static_cast<double>(model.n);
-  backend->add_species(1 / std::pow(side, 3), [&](const Rod& rod, const auto& take) {
+  backend->add_species(1 / std::pow(side, 3), [&](const Subdomain& subdomain, const auto& take) {
     std::vector<Particle> row(model.n);
-    for (Index z = rod.z_begin; z < rod.z_end; ++z) {
-      for (Index y = rod.y_begin; y < rod.y_end; ++y) {
+    for (Index z = subdomain.z_begin; z < subdomain.z_end; ++z) {
+      for (Index y = subdomain.y_begin; y < subdomain.y_end; ++y) {
         for (Index x = 0; x < model.n; ++x) {
           const Index id = (z * model.n + y) * model.n + x;
           const double wobble = std::sin(static_cast<double>(id));
-          const auto place = [&](Index cell) { return (static_cast<double>(cell) + 0.5 + 0.4 * wobble) / side; };
-          row[x] = {id, {place(x), place(y), place(z)}, {1e-3 * wobble, 1e-3 * wobble, 1e-3 * wobble}};
+          const auto index = [&](Index cell) { return (static_cast<double>(cell) + 0.5 + 0.4 * wobble) / side; };
+          row[x] = {id, {index(x), index(y), index(z)}, {1e-3 * wobble, 1e-3 * wobble, 1e-3 * wobble}};
         }
         take(row);
       }
@@ -49,7 +49,7 @@ class DeviceUse : public testing::Test {
     EXPECT_EQ(emulator::ledger().device_bytes, 0);
   }
 
-  std::unique_ptr<parallel::Communicator> ranks = parallel::all_ranks();
+  std::unique_ptr<parallel::MpiCommunicator> ranks = parallel::all_ranks();
 };
 
 TEST_F(DeviceUse, AStepCopiesOnlyScalars) {
@@ -86,7 +86,7 @@ TEST_F(DeviceUse, AnExtensionCopiesOnlyScalars) {
 }
 
 TEST_F(DeviceUse, PeaksBelow130BytesAParticleWithEverySpectrum) {
-  // Halos are a fixed share of a small rod, so several ranks get a mesh that gives each as much as one rank has.
+  // Halos are a fixed share of a small subdomain, so several ranks get a mesh that gives each as much as one rank has.
   const Model model{ranks->size() == 1 ? 64 : 96, 1e-3};
   const auto backend = filled_backend(model);
   const auto peak = [&] {

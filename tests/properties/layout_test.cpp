@@ -24,7 +24,7 @@ namespace {
 
 namespace fs = std::filesystem;
 using parallel::Decomposition;
-using parallel::HaloLink;
+using parallel::GhostLink;
 using parallel::Partition;
 using ById = std::map<Index, Particle>;
 
@@ -49,7 +49,7 @@ std::vector<Particle> draw_particles() {
 
 std::unique_ptr<Backend> backend_with(const std::vector<Particle>& particles) {
   auto backend = reference::make_backend({.n = 4, .four_pi_g = 1});
-  backend->add_species(0.1, [&](const Rod& /*rod*/, const auto& take) { take(particles); });
+  backend->add_species(0.1, [&](const Subdomain& /*subdomain*/, const auto& take) { take(particles); });
   return backend;
 }
 
@@ -67,8 +67,8 @@ GadgetSnapshot draw_snapshot() {
 /// In two shares, as on two ranks.
 ById read_back(const ParticleFiles& files) {
   ById found;
-  const Index cut = draw_integer(0, files.count());
-  for (const ParticleFeed& feed : {files.feed(0, cut), files.feed(cut, files.count())}) {
+  const Index decomposition = draw_integer(0, files.count());
+  for (const ParticleFeed& feed : {files.feed(0, decomposition), files.feed(decomposition, files.count())}) {
     for (auto piece = feed(); !piece.empty(); piece = feed()) {
       for (const Particle& particle : piece) RC_ASSERT(found.emplace(particle.id, particle).second);
     }
@@ -156,7 +156,7 @@ RC_GTEST_PROP(GadgetFiles, HoldNoCoordinateOutsideTheBoxHoweverFarTheLastMoveGoe
 /// At rest, and with positions that are not wrapped.
 void write_as_they_are(const fs::path& path, const std::vector<Particle>& particles, const GadgetSnapshot& snapshot) {
   const GadgetHeader header = gadget_header(snapshot, std::ssize(particles), std::ssize(particles), 1);
-  GadgetFile file(path, solo_team(), header, 0);
+  GadgetFile file(path, self_comm(), header, 0);
   for (const Particle& particle : particles) {
     GadgetParticle stored{};
     for (int axis = 0; axis < 3; ++axis) stored.position[axis] = static_cast<float>(particle.x[axis] * header.box_size);
@@ -207,11 +207,11 @@ RC_GTEST_PROP(Checkpoints, GiveBackPiecesThatCameInAnyOrderAndNoticeAnyChangedBi
   const std::string index(draw_integer(0, 50), 'i');
   const InputFolder folder;
   const fs::path path = folder.path() / "state";
-  ContainerWriter writer(path, 1, index, std::ssize(data), solo_team());
+  ContainerWriter writer(path, 1, index, std::ssize(data), self_comm());
   for (const auto& [offset, piece] : pieces) writer.write(offset, std::as_bytes(std::span(piece)));
   writer.publish();
 
-  ContainerReader reader(path, solo_team());
+  ContainerReader reader(path, self_comm());
   std::string found(data.size(), '?');
   reader.read(0, std::as_writable_bytes(std::span(found)));
   RC_ASSERT(reader.index() == index);
@@ -220,18 +220,21 @@ RC_GTEST_PROP(Checkpoints, GiveBackPiecesThatCameInAnyOrderAndNoticeAnyChangedBi
   std::string bytes = read_bytes(path, mebibyte);
   char& hit = bytes[draw_integer(0, std::ssize(bytes) - 1)];
   hit = static_cast<char>(hit ^ (1 << draw_integer(0, 7)));
-  RC_ASSERT_THROWS(ContainerReader(folder.write("changed", bytes), solo_team()));
+  RC_ASSERT_THROWS(ContainerReader(folder.write("changed", bytes), self_comm()));
 }
 
 RC_GTEST_PROP(Partitions, AreEvenAndAgreeWithTheirOwnersAtAnySize, ()) {
-  const Partition cut{draw_integer(1, draw_flag() ? 40 : 65536), static_cast<int>(draw_integer(1, 1'000'000))};
-  const Index i = draw_integer(0, cut.length - 1);
-  const int owner = cut.owner(i);
-  RC_ASSERT(owner < cut.parts);
-  RC_ASSERT(cut.range(owner).contains(i));
-  const auto part = static_cast<int>(draw_integer(0, cut.parts - 1));
-  RC_ASSERT(std::abs(cut.range(part).size() * cut.parts - cut.length) < Index{cut.parts});
-  RC_ASSERT(cut.range(part).end == (part + 1 < cut.parts ? cut.range(part + 1).begin : cut.length));
+  const Partition decomposition{draw_integer(1, draw_flag() ? 40 : 65536),
+                                static_cast<int>(draw_integer(1, 1'000'000))};
+  const Index i = draw_integer(0, decomposition.length - 1);
+  const int owner = decomposition.owner(i);
+  RC_ASSERT(owner < decomposition.parts);
+  RC_ASSERT(decomposition.range(owner).contains(i));
+  const auto part = static_cast<int>(draw_integer(0, decomposition.parts - 1));
+  RC_ASSERT(std::abs(decomposition.range(part).size() * decomposition.parts - decomposition.length) <
+            Index{decomposition.parts});
+  RC_ASSERT(decomposition.range(part).end ==
+            (part + 1 < decomposition.parts ? decomposition.range(part + 1).begin : decomposition.length));
 }
 
 RC_GTEST_PROP(Decompositions, GiveEachRowOfCellsAndOfModesToOneRank, ()) {
@@ -241,30 +244,31 @@ RC_GTEST_PROP(Decompositions, GiveEachRowOfCellsAndOfModesToOneRank, ()) {
   std::vector<Index> rows(n * n);
   std::vector<Index> modes(n * (n / 2 + 1));
   for (int rank = 0; rank < grid.z * grid.y; ++rank) {
-    const Decomposition cut(n, asked, grid.z * grid.y, rank);
-    for (Index z = cut.z.begin; z < cut.z.end; ++z) {
-      for (Index y = cut.y.begin; y < cut.y.end; ++y) rows.at(y * n + z) += cut.owner(y, z) == rank ? 1 : 2;
-      for (Index kx = cut.kx.begin; kx < cut.kx.end; ++kx) ++modes.at(kx * n + z);
+    const Decomposition decomposition(n, asked, grid.z * grid.y, rank);
+    for (Index z = decomposition.z.begin; z < decomposition.z.end; ++z) {
+      for (Index y = decomposition.y.begin; y < decomposition.y.end; ++y)
+        rows.at(y * n + z) += decomposition.owner(y, z) == rank ? 1 : 2;
+      for (Index kx = decomposition.kx.begin; kx < decomposition.kx.end; ++kx) ++modes.at(kx * n + z);
     }
   }
   RC_ASSERT(std::ranges::count(rows, 1) == std::ssize(rows));
   RC_ASSERT(std::ranges::count(modes, 1) == std::ssize(modes));
 }
 
-RC_GTEST_PROP(Halos, GetEachGhostOnceFromTheRankThatOwnsItsPeriodicImage, ()) {
-  const Partition cut{draw_integer(4, 40), static_cast<int>(draw_integer(1, 50))};
-  const int part = cut.owner(draw_integer(0, cut.length - 1));
-  const parallel::Range own = cut.range(part);
+RC_GTEST_PROP(Ghosts, GetEachGhostOnceFromTheRankThatOwnsItsPeriodicImage, ()) {
+  const Partition decomposition{draw_integer(4, 40), static_cast<int>(draw_integer(1, 50))};
+  const int part = decomposition.owner(draw_integer(0, decomposition.length - 1));
+  const parallel::Range own = decomposition.range(part);
   std::vector<Index> ghosts;
-  for (const HaloLink& link : halo_links(cut, part)) {
-    const std::vector<HaloLink> of_peer = halo_links(cut, link.peer);
-    const auto back = std::ranges::find(of_peer, part, &HaloLink::peer);
+  for (const GhostLink& link : ghost_links(decomposition, part)) {
+    const std::vector<GhostLink> of_peer = ghost_links(decomposition, link.peer);
+    const auto back = std::ranges::find(of_peer, part, &GhostLink::peer);
     RC_ASSERT(back - of_peer.begin() < std::ssize(of_peer));
     RC_ASSERT(back->owned.size() == link.ghosts.size());
     for (std::size_t i = 0; i < link.ghosts.size(); ++i) {
-      const Index sent = cut.range(link.peer).begin + back->owned[i];
-      RC_ASSERT(cut.range(link.peer).contains(sent));
-      RC_ASSERT(sent == (own.begin + link.ghosts[i] + cut.length) % cut.length);
+      const Index sent = decomposition.range(link.peer).begin + back->owned[i];
+      RC_ASSERT(decomposition.range(link.peer).contains(sent));
+      RC_ASSERT(sent == (own.begin + link.ghosts[i] + decomposition.length) % decomposition.length);
       ghosts.push_back(link.ghosts[i]);
     }
   }

@@ -129,7 +129,7 @@ RC_GTEST_PROP(Settings, NameTheLineOfAnyKeyWithASlipOfTheFinger, ()) {
   std::string key(all_keys()[draw_integer(0, std::ssize(all_keys()) - 1)].name);
   key.replace(draw_integer(0, std::ssize(key) - 1), draw_integer(0, 1), draw_one_of({"q", "j", "z"}));
   Lines lines(draw_integer(0, 20), "");
-  const std::string place = fmt::format("run.ini:{}: ", lines.size() + 1);
+  const std::string index = fmt::format("run.ini:{}: ", lines.size() + 1);
   lines.insert(lines.end(), {key + " = 1", "Ngrid = 8"});
   std::string told;
   try {
@@ -138,7 +138,7 @@ RC_GTEST_PROP(Settings, NameTheLineOfAnyKeyWithASlipOfTheFinger, ()) {
     told = error.what();
   }
   RC_LOG() << key << '\n' << told;
-  RC_ASSERT(told.find(place) != std::string::npos);
+  RC_ASSERT(told.find(index) != std::string::npos);
 }
 
 RC_GTEST_PROP(Tables, GiveEachColumnByItsNameInAnyOrderHoweverTheyAreSaved, ()) {

@@ -35,7 +35,7 @@ class Box {
   Backend* operator->() { return backend_.get(); }
 
   void add(double mu, const std::vector<Particle>& particles) {
-    backend_->add_species(mu / nodes, [&](const Rod&, const auto& take) { take(particles); });
+    backend_->add_species(mu / nodes, [&](const Subdomain&, const auto& take) { take(particles); });
   }
 
   /// One particle on each node of the plane x = 0, or of the whole mesh.
@@ -63,9 +63,9 @@ class Box {
     return values;
   }
 
-  Particle particle(Index place = 0) {
+  Particle particle(Index index = 0) {
     Particle found;
-    backend_->read_particles(0, false, [&](auto particles, auto) { found = particles[place]; });
+    backend_->read_particles(0, false, [&](auto particles, auto) { found = particles[index]; });
     return found;
   }
 

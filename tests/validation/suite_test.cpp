@@ -44,8 +44,8 @@ class Faulty final : public Backend {
   [[nodiscard]] std::string name() const override { return "faulty"; }
   [[nodiscard]] std::string resources() const override { return inner_->resources(); }
   [[nodiscard]] Precision precision() const override { return inner_->precision(); }
-  [[nodiscard]] const Team& team() const override { return inner_->team(); }
-  [[nodiscard]] Rod rod() const override { return inner_->rod(); }
+  [[nodiscard]] const Communicator& comm() const override { return inner_->comm(); }
+  [[nodiscard]] Subdomain subdomain() const override { return inner_->subdomain(); }
   [[nodiscard]] Index own_particles(int s) const override { return inner_->own_particles(s); }
   [[nodiscard]] ExtensionMeshes& extension_meshes() override { return inner_->extension_meshes(); }
   void add_species(double mass, const ParticleSource& f) override { inner_->add_species(mass, f); }
@@ -74,7 +74,7 @@ class Faulty final : public Backend {
   void sample_field(Quantity q, double a, const std::function<void(const FieldSampler&)>& f) override {
     inner_->sample_field(q, a, f);
   }
-  void read_shell(int s, const Shell& shell, const ParticleSink& f) override { inner_->read_shell(s, shell, f); }
+  void read_shell(int s, const ShellRegion& shell, const ParticleSink& f) override { inner_->read_shell(s, shell, f); }
   [[nodiscard]] std::vector<StateArray> state_arrays() const override { return inner_->state_arrays(); }
   void save_array(const std::string& name, const std::function<void(Index, std::span<const double>)>& f) override {
     inner_->save_array(name, f);
@@ -98,7 +98,7 @@ Verdict verdict(const std::string& check, double kick_factor, Index hidden_id = 
   const Subject subject{"faulty",
                         [=](const Model& model) { return std::make_unique<Faulty>(model, kick_factor, hidden_id); }};
   std::ostringstream out;
-  const bool held = run_suite({subject}, {check}, solo_team(), out);
+  const bool held = run_suite({subject}, {check}, self_comm(), out);
   return {held, out.str()};
 }
 
@@ -129,7 +129,7 @@ TEST(Suite, RefusesAnUnknownCheck) { EXPECT_THROW(verdict("no-such-check", 1), I
 
 TEST(Suite, RefusesToCompareTheReferenceWithItself) {
   std::ostringstream out;
-  EXPECT_THROW(run_suite({{"reference", reference::make_backend}}, {"move-stage"}, solo_team(), out), InputError);
+  EXPECT_THROW(run_suite({{"reference", reference::make_backend}}, {"move-stage"}, self_comm(), out), InputError);
 }
 
 TEST(Suite, EveryCheckIsRegisteredWithCTest) {

@@ -62,7 +62,7 @@ class RowDepositor {
   void spread(Index i) {
     constexpr int lanes = std::gcd(size, width<Real>);
     using Part = Pack<Real, lanes>;
-    const Index place = Index{cells_[i]} * size;
+    const Index index = Index{cells_[i]} * size;
     unrolled<size / lanes>([&](auto part) {
       constexpr int first = part * lanes;
       const Part wx = upper_weight<Real, Formula, 0, first, lanes>(offsets_[0][i] - Part{});
@@ -74,7 +74,7 @@ class RowDepositor {
       const Part lower_x = 1 - wx;
       unrolled<4>([&](int e) {
         const Part on_edge = along_z[e / 2] * along_y[e % 2];
-        Real* lower = edges_[e] + place + first;
+        Real* lower = edges_[e] + index + first;
         store(lower, load<Part>(lower) + on_edge * lower_x);
         store(lower + size, load<Part>(lower + size) + on_edge * wx);
       });

@@ -14,10 +14,10 @@ template <class Real, class V>
 struct Site {
   Index offset, row_stride, plane_stride;
 
-  V operator()(const Real* mesh, Step step = {}) const { return load<V>(mesh + place(step)); }
+  V operator()(const Real* mesh, Step step = {}) const { return load<V>(mesh + index(step)); }
   void set(Real* mesh, V value) const { store(mesh + offset, value); }
-  void add(Real* mesh, V value, Step step = {}) const { store(mesh + place(step), (*this)(mesh, step) + value); }
-  [[nodiscard]] Index place(Step step) const { return offset + step.x + step.y * row_stride + step.z * plane_stride; }
+  void add(Real* mesh, V value, Step step = {}) const { store(mesh + index(step), (*this)(mesh, step) + value); }
+  [[nodiscard]] Index index(Step step) const { return offset + step.x + step.y * row_stride + step.z * plane_stride; }
 };
 
 template <class V>

@@ -8,7 +8,7 @@ namespace lapse::cpu::LAPSE_INSTRUCTION_SET {
 /// Interpolates one quad of the records for the particles K, K + 4, ... of a pack, each in its own quad of the result:
 /// the values, and their slopes along x, y and z. The compiler drops what the formula does not use.
 template <class Real, class Formula, int QuadIndex, int K>
-std::array<Wide<Real>, 4> interpolate_quad(const Edges<Real>& edges, const std::uint32_t* record_places,
+std::array<Wide<Real>, 4> interpolate_quad(const Edges<Real>& edges, const std::uint32_t* record_offsets,
                                            const formulae::Three<Wide<Real>>& offset) {
   using V = Wide<Real>;
   constexpr int size = record_size(Formula::stagger.size());
@@ -21,8 +21,8 @@ std::array<Wide<Real>, 4> interpolate_quad(const Edges<Real>& edges, const std::
   const auto between = [](V lower, V upper, V weight) { return Line{lower + weight * (upper - lower), upper - lower}; };
   const auto edge = [&](int e) {
     const Real* first = edges[e] + 4 * QuadIndex;
-    return between(load_quads<Real>([&](int g) { return first + record_places[4 * g + K]; }),
-                   load_quads<Real>([&](int g) { return first + size + record_places[4 * g + K]; }), wx);
+    return between(load_quads<Real>([&](int g) { return first + record_offsets[4 * g + K]; }),
+                   load_quads<Real>([&](int g) { return first + size + record_offsets[4 * g + K]; }), wx);
   };
   const auto face = [&](int e) {
     const Line lower = edge(e);
@@ -37,7 +37,7 @@ std::array<Wide<Real>, 4> interpolate_quad(const Edges<Real>& edges, const std::
 }
 
 template <class Real, class Formula>
-auto interpolate(const Edges<Real>& edges, const std::uint32_t* record_places,
+auto interpolate(const Edges<Real>& edges, const std::uint32_t* record_offsets,
                  const formulae::Three<Wide<Real>>& offset) {
   using V = Wide<Real>;
   constexpr int count = Formula::stagger.size();
@@ -45,7 +45,7 @@ auto interpolate(const Edges<Real>& edges, const std::uint32_t* record_places,
   unrolled<record_size(count) / 4>([&](auto quad) {
     std::array<std::array<V, 4>, 4> by_particle{};
     unrolled<4>(
-        [&](auto k) { by_particle[k] = interpolate_quad<Real, Formula, quad, k>(edges, record_places, offset); });
+        [&](auto k) { by_particle[k] = interpolate_quad<Real, Formula, quad, k>(edges, record_offsets, offset); });
     std::array<std::array<V, 4>, 4> by_value{};
     unrolled<4>([&](int part) {
       by_value[part] =
@@ -66,16 +66,16 @@ class RowPusher {
 
   /// Moves the first `count` particles of a block, and flags those that leave the row.
   BlockFlags push(Block<Real>& block, Index count) {
-    // All the places are stored before any is used, so the loads find them at once.
-    alignas(cache_line_bytes) std::array<std::uint32_t, block_size> record_places;
+    // All the offsets are stored before any is used, so the loads find them at once.
+    alignas(cache_line_bytes) std::array<std::uint32_t, block_size> record_offsets;
     for (Index first = 0; first < block_size; first += width<Real>) {
       const auto cells = ParticlePack<Real>(block, first, 0, n_).cell_x;
-      store(&record_places[first], cells * record_size(Formula::stagger.size()));
+      store(&record_offsets[first], cells * record_size(Formula::stagger.size()));
     }
     unsigned leavers = 0;
 #pragma GCC unroll 1
     for (Index first = 0; first < count; first += width<Real>) {
-      leavers |= push_pack(block, first, count - first, &record_places[first]) << first;
+      leavers |= push_pack(block, first, count - first, &record_offsets[first]) << first;
     }
     return static_cast<BlockFlags>(leavers);
   }
@@ -86,7 +86,7 @@ class RowPusher {
  private:
   using V = Wide<Real>;
 
-  unsigned push_pack(Block<Real>& block, Index first, Index count, const std::uint32_t* record_places) {
+  unsigned push_pack(Block<Real>& block, Index first, Index count, const std::uint32_t* record_offsets) {
     ParticlePack<Real> pack(block, first, count, n_);
     auto moves = pack.present;
     if constexpr (formulae::Selective<Formula>) {
@@ -95,7 +95,7 @@ class RowPusher {
         if (!formula_.selection.contains(id)) moves[lane] = 0;
       }
     }
-    const auto step = formula_.particle(interpolate<Real, Formula>(edges_, record_places, pack.offset), pack.q);
+    const auto step = formula_.particle(interpolate<Real, Formula>(edges_, record_offsets, pack.offset), pack.q);
     check_ += moves ? (pack.q[0] + pack.q[1] + pack.q[2] + step[0] + step[1] + step[2]) * 0 : V{};
     // The other lanes may hold particles that have arrived from rows done earlier.
     unrolled<3>([&](int axis) {
@@ -144,7 +144,7 @@ double loop(const Formula formula, const Work<Real, Family::push>& work) {
         any_leave |= work.flags[b];
       });
       check += pusher.check();
-      if (any_leave != 0) work.evict(z * layout.ny + y, std::span(work.flags, blocks));
+      if (any_leave != 0) work.extract_leavers(z * layout.ny + y, std::span(work.flags, blocks));
     }
   }
   return check;

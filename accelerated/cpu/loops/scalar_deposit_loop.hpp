@@ -50,7 +50,7 @@ double flush_sections(const Formula& formula, Real* sections, const MeshLayout l
     }
     V tally{};
     unrolled<4>([&](int e) {
-      const Site<Real, V> corner{site.place({0, e % 2, e / 2}), site.row_stride, site.plane_stride};
+      const Site<Real, V> corner{site.index({0, e % 2, e / 2}), site.row_stride, site.plane_stride};
       tally += formula.node(corner, [&](int /*value*/) { return edges[e]; });
     });
     return tally;

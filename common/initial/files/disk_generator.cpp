@@ -20,30 +20,32 @@ constexpr double density_tolerance = 1e-2;
 
 double mismatch(double found, double expected) { return std::abs(found / expected - 1); }
 
-void check_box(const ParticleFiles& files, const Settings& settings, const Place& place, Findings& findings) {
+void check_box(const ParticleFiles& files, const Settings& settings, const SourceLocation& location,
+               Diagnostics& diagnostics) {
   const std::vector<double> sizes = files.box_sizes(settings.cosmology.h);
   const auto fits = [&](double size) { return mismatch(size, settings.box_size) <= box_tolerance; };
   if (sizes.empty() || std::ranges::any_of(sizes, fits)) return;
   const std::string stated = fmt::format("{:.7g} {}", sizes.back(), sizes.size() > 1 ? "kpc/h or Mpc/h" : "Mpc/h");
-  findings.error(place, fmt::format("has a box of {}, but boxsize is {:.7g} Mpc/h", stated, settings.box_size));
+  diagnostics.error(location, fmt::format("has a box of {}, but boxsize is {:.7g} Mpc/h", stated, settings.box_size));
 }
 
-void check_redshift(const ParticleFiles& files, const Settings& settings, const Place& place, Findings& findings) {
+void check_redshift(const ParticleFiles& files, const Settings& settings, const SourceLocation& location,
+                    Diagnostics& diagnostics) {
   const std::optional<double> a = files.header().a;
   const double apart = a ? mismatch(*a, 1 / (1 + settings.initial_redshift)) : 0;
   if (!a || apart <= rounding) return;
   const std::string text =
       fmt::format("is at z = {:.9g}, but the run starts at z = {:.9g}", 1 / *a - 1, settings.initial_redshift);
   if (apart > scale_factor_tolerance) {
-    findings.error(place, text);
+    diagnostics.error(location, text);
   } else {
-    findings.warn(place, text);
+    diagnostics.warn(location, text);
   }
 }
 
 /// A pcls file's own mass is used. Otherwise the particles share the species' density, so a subsample will do.
-double checked_mass(const ParticleFiles& files, const SpeciesSettings& species, double box_size, const Place& place,
-                    Findings& findings) {
+double checked_mass(const ParticleFiles& files, const SpeciesSettings& species, double box_size,
+                    const SourceLocation& location, Diagnostics& diagnostics) {
   const bool as_stored = files.header().system == UnitSystem::box;
   const auto count = static_cast<double>(files.count());
   const double stored = files.particle_mass(box_size);
@@ -53,9 +55,9 @@ double checked_mass(const ParticleFiles& files, const SpeciesSettings& species, 
         stored > 0 ? fmt::format("has masses that add up to Omega = {:.6g}", stored * count) : "has no masses",
         species.tag, species.density);
     if (as_stored) {
-      findings.error(place, text);
+      diagnostics.error(location, text);
     } else {
-      findings.warn(place, text + ", which is used");
+      diagnostics.warn(location, text + ", which is used");
     }
   }
   return as_stored ? stored : species.density / count;
@@ -66,15 +68,15 @@ struct MetricFiles {
   std::optional<InputFile> phi, chi, vector;
 };
 
-MetricFiles restart_metric(const Settings& settings, Findings& findings) {
+MetricFiles restart_metric(const Settings& settings, Diagnostics& diagnostics) {
   const std::vector<InputFile>& files = settings.initial.metric_files;
   const bool relativistic = settings.gravity == Gravity::general_relativity;
   const std::size_t scalars = relativistic ? 2 : 0;
   const bool needs_vector = relativistic && settings.vector_method == VectorMethod::parabolic;
   if (files.size() < scalars + (needs_vector ? 1 : 0) || files.size() > scalars + 1) {
     const std::string_view wanted = needs_vector ? "phi, chi and B" : relativistic ? "phi and chi" : "B alone";
-    findings.error({files.empty() ? "metric file" : files[0].origin, 0, {}},
-                   fmt::format("names {} file(s), but this restart takes {}", files.size(), wanted));
+    diagnostics.error({files.empty() ? "metric file" : files[0].origin, 0, {}},
+                      fmt::format("names {} file(s), but this restart takes {}", files.size(), wanted));
     return {};
   }
   MetricFiles metric;
@@ -83,11 +85,11 @@ MetricFiles restart_metric(const Settings& settings, Findings& findings) {
   return metric;
 }
 
-MetricFiles fresh_metric(const Settings& settings, Findings& findings) {
+MetricFiles fresh_metric(const Settings& settings, Diagnostics& diagnostics) {
   const std::vector<InputFile>& files = settings.initial.metric_files;
   const std::size_t used = settings.gravity == Gravity::general_relativity ? 1 : 0;
   for (std::size_t i = used; i < files.size(); ++i) {
-    findings.warn(place_of(files[i]), "is not read: without 'cycle', only phi is, and only in GR");
+    diagnostics.warn(location_of(files[i]), "is not read: without 'cycle', only phi is, and only in GR");
   }
   return {used > 0 && !files.empty() ? std::optional(files[0]) : std::nullopt, std::nullopt, std::nullopt};
 }
@@ -97,24 +99,24 @@ class DiskGenerator final : public Generator {
   DiskGenerator(Settings settings, Background background)
       : settings_(std::move(settings)), background_(std::move(background)), a_(1 / (1 + settings_.initial_redshift)) {
     for (const SpeciesSettings& species : settings_.species) open_species(species);
-    metric_ = is_restart() ? restart_metric(settings_, findings_) : fresh_metric(settings_, findings_);
-    if (metric_.phi) check_field_file(*metric_.phi, settings_.n, 1, findings_);
-    if (metric_.chi) check_field_file(*metric_.chi, settings_.n, 1, findings_);
-    if (metric_.vector) check_field_file(*metric_.vector, settings_.n, 3, findings_);
-    if (findings_.has_errors()) throw findings_.input_error();
+    metric_ = is_restart() ? restart_metric(settings_, diagnostics_) : fresh_metric(settings_, diagnostics_);
+    if (metric_.phi) check_field_file(*metric_.phi, settings_.n, 1, diagnostics_);
+    if (metric_.chi) check_field_file(*metric_.chi, settings_.n, 1, diagnostics_);
+    if (metric_.vector) check_field_file(*metric_.vector, settings_.n, 3, diagnostics_);
+    if (diagnostics_.has_errors()) throw diagnostics_.input_error();
   }
 
   [[nodiscard]] std::vector<SpeciesInfo> species() const override { return species_; }
-  [[nodiscard]] std::vector<std::string> warnings() const override { return findings_.warnings(); }
+  [[nodiscard]] std::vector<std::string> warnings() const override { return diagnostics_.warnings(); }
   [[nodiscard]] std::vector<std::string> notes() const override { return notes_; }
 
   void realise(Backend& backend) const override {
     for (std::size_t s = 0; s < species_.size(); ++s) {
       const auto& files = files_[s];
       if (files) {
-        backend.feed_species(species_[s].particle_mass, own_share(*files, backend.team()));
+        backend.feed_species(species_[s].particle_mass, own_share(*files, backend.comm()));
       } else {
-        backend.add_species(0, [](const Rod&, const auto&) {});
+        backend.add_species(0, [](const Subdomain&, const auto&) {});
       }
     }
     if (needs_initial_metric(settings_)) set_metric(backend);
@@ -128,22 +130,22 @@ class DiskGenerator final : public Generator {
     std::optional<ParticleFiles>& slot = files_.emplace_back();
     if (!species.particle_file) return;
     const ParticleFiles& files = slot.emplace(*species.particle_file);
-    const Place place = place_of(*species.particle_file);
-    check_box(files, settings_, place, findings_);
-    check_redshift(files, settings_, place, findings_);
+    const SourceLocation location = location_of(*species.particle_file);
+    check_box(files, settings_, location, diagnostics_);
+    check_redshift(files, settings_, location, diagnostics_);
     info.count = files.count();
-    info.particle_mass = checked_mass(files, species, settings_.box_size, place, findings_);
+    info.particle_mass = checked_mass(files, species, settings_.box_size, location, diagnostics_);
 
     const double mass = 1e10 * critical_density * std::pow(settings_.box_size, 3) * info.particle_mass;
     notes_.push_back(fmt::format("{}: {} of {:.6e} Msun/h at z = {:.6g}, from {}", species.tag, files.description(),
                                  mass, 1 / files.header().a.value_or(a_) - 1, species.particle_file->path.string()));
   }
 
-  static ParticleFeed own_share(const ParticleFiles& files, const Team& team) {
+  static ParticleFeed own_share(const ParticleFiles& files, const Communicator& comm) {
     const auto begin = [&](Index rank) {
-      return rank * (files.count() / team.size()) + std::min(rank, files.count() % team.size());
+      return rank * (files.count() / comm.size()) + std::min(rank, files.count() % comm.size());
     };
-    return files.feed(begin(team.rank()), begin(team.rank() + 1));
+    return files.feed(begin(comm.rank()), begin(comm.rank() + 1));
   }
 
   void set_metric(Backend& backend) const {
@@ -176,7 +178,7 @@ class DiskGenerator final : public Generator {
   Settings settings_;
   Background background_;
   double a_;
-  Findings findings_;
+  Diagnostics diagnostics_;
   std::vector<SpeciesInfo> species_;
   std::vector<std::optional<ParticleFiles>> files_;
   std::vector<std::string> notes_;

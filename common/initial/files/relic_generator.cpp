@@ -36,13 +36,13 @@ Modes windowed(Modes filter, Index n) {
 
 /// factor / K. A lattice's K may vanish on the edges of the cube of modes, where dividing by it would make the
 /// corrections diverge, so it counts as at least a tenth of the mesh's own.
-Modes divided_by(const Kernel& kernel, Index n, double factor) {
-  return [&kernel, plain = Kernel(n), factor](Index nx_begin, Index ny, Index nz, Row row) {
+Modes divided_by(const DisplacementResponse& response, Index n, double factor) {
+  return [&response, plain = DisplacementResponse(n), factor](Index nx_begin, Index ny, Index nz, Row row) {
     constexpr double largest_gain = 10;
     std::vector<std::complex<double>> limits(row.size(), largest_gain * factor);
     plain.divide(nx_begin, ny, nz, limits);
     std::ranges::fill(row, factor);
-    kernel.divide(nx_begin, ny, nz, row);
+    response.divide(nx_begin, ny, nz, row);
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (!(std::norm(row[i]) <= std::norm(limits[i]))) row[i] = limits[i];
     }
@@ -55,7 +55,7 @@ struct ColdSpecies {
   int number;
   double density;
   Lattice lattice;
-  Kernel kernel;
+  DisplacementResponse response;
 };
 
 class RelicGenerator final : public Generator {
@@ -104,8 +104,8 @@ class RelicGenerator final : public Generator {
     const std::vector<SpeciesInfo> all = species();
     for (int s = 0; s < std::ssize(all); ++s) {
       const auto cold = std::ranges::find(cold_, s, &ColdSpecies::number);
-      backend.add_species(all[s].particle_mass, [&](const Rod& rod, const auto& sink) {
-        if (cold != cold_.end()) cold->lattice.emit(rod, sink);
+      backend.add_species(all[s].particle_mass, [&](const Subdomain& subdomain, const auto& sink) {
+        if (cold != cold_.end()) cold->lattice.emit(subdomain, sink);
       });
     }
   }
@@ -123,8 +123,8 @@ class RelicGenerator final : public Generator {
       backend.set_phi({{smoothed(phi, constant(1))}, a_});
     }
     for (const ColdSpecies& one : cold_) {
-      std::vector terms{smoothed(contrast, divided_by(one.kernel, settings_.n, 1))};
-      if (relativistic_) terms.push_back(smoothed(phi, divided_by(one.kernel, settings_.n, -3)));
+      std::vector terms{smoothed(contrast, divided_by(one.response, settings_.n, 1))};
+      if (relativistic_) terms.push_back(smoothed(phi, divided_by(one.response, settings_.n, -3)));
       backend.displace(one.number, {}, {std::move(terms), a_});
     }
   }
@@ -135,8 +135,8 @@ class RelicGenerator final : public Generator {
     const double total = settings_.cosmology.cold();
     double unmoved = total;
     for (const ColdSpecies& one : cold_) {
-      const FilteredField wanted = smoothed(contrast, divided_by(one.kernel, settings_.n, total / unmoved));
-      const FilteredField present{{}, divided_by(one.kernel, settings_.n, -1 / unmoved)};
+      const FilteredField wanted = smoothed(contrast, divided_by(one.response, settings_.n, total / unmoved));
+      const FilteredField present{{}, divided_by(one.response, settings_.n, -1 / unmoved)};
       backend.displace(one.number, {}, {{wanted, present}, a_});
       unmoved -= one.density;
     }
@@ -155,41 +155,41 @@ class RelicGenerator final : public Generator {
 };
 
 void check_files(const std::string& key, const std::vector<InputFile>& files, std::size_t needed,
-                 std::string_view meaning, Index n, Findings& findings) {
+                 std::string_view meaning, Index n, Diagnostics& diagnostics) {
   if (files.size() != needed) {
-    findings.error({files.empty() ? key : files[0].origin, 0, {}},
-                   fmt::format("RELIC needs {}, but {} given", meaning,
-                               files.size() == 1 ? "1 is" : fmt::format("{} are", files.size())));
+    diagnostics.error({files.empty() ? key : files[0].origin, 0, {}},
+                      fmt::format("RELIC needs {}, but {} given", meaning,
+                                  files.size() == 1 ? "1 is" : fmt::format("{} are", files.size())));
   }
-  for (const InputFile& file : files) check_field_file(file, n, 1, findings);
+  for (const InputFile& file : files) check_field_file(file, n, 1, diagnostics);
 }
 
 }  // namespace
 
 std::unique_ptr<Generator> make_relic_generator(const Settings& settings, const Background& /*background*/) {
-  Findings findings;
+  Diagnostics diagnostics;
   const InitialSettings& initial = settings.initial;
   if (settings.gravity == Gravity::general_relativity || !initial.metric_files.empty()) {
-    check_files("metric file", initial.metric_files, 1, "one file, of phi", settings.n, findings);
+    check_files("metric file", initial.metric_files, 1, "one file, of phi", settings.n, diagnostics);
   }
-  check_files("density file", initial.density_files, 1, "one file, of the density contrast", settings.n, findings);
+  check_files("density file", initial.density_files, 1, "one file, of the density contrast", settings.n, diagnostics);
   check_files("velocity file", initial.velocity_files, 2, "two files, of the first-order and the full potential",
-              settings.n, findings);
+              settings.n, diagnostics);
 
   std::vector<ColdSpecies> cold;
   for (int s = 0; s < std::ssize(settings.species); ++s) {
     const SpeciesSettings& species = settings.species[s];
     if (species.tiling == 0) continue;
     if (species.non_cold) {
-      findings.error({"tiling factor", 0, {}},
-                     fmt::format("RELIC makes no non-cold particles; give {} the factor 0", species.tag));
-    } else if (auto lattice = load_lattice(species, settings.n, findings)) {
-      Kernel kernel = displacement_kernel(settings, species, *lattice, findings);
-      cold.push_back({s, species.density, *std::move(lattice), std::move(kernel)});
+      diagnostics.error({"tiling factor", 0, {}},
+                        fmt::format("RELIC makes no non-cold particles; give {} the factor 0", species.tag));
+    } else if (auto lattice = load_lattice(species, settings.n, diagnostics)) {
+      DisplacementResponse response = displacement_response(settings, species, *lattice, diagnostics);
+      cold.push_back({s, species.density, *std::move(lattice), std::move(response)});
     }
   }
-  if (findings.has_errors()) throw findings.input_error();
-  return std::make_unique<RelicGenerator>(settings, std::move(cold), findings.warnings());
+  if (diagnostics.has_errors()) throw diagnostics.input_error();
+  return std::make_unique<RelicGenerator>(settings, std::move(cold), diagnostics.warnings());
 }
 
 }  // namespace lapse

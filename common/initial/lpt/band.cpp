@@ -28,10 +28,10 @@ Sheets::Sheets(const Band& band, Index count)
       bytes_(std::make_unique_for_overwrite<std::byte[]>(count * height_ * stride_)) {}
 
 Spectrum::Spectrum(const Band& band, const ModeRows& modes) : Spectrum(band, Sheets(band, band.rounds())) {
-  band.team->share(band.rounds() * band.height(), [&](Index item, int /*thread*/) {
+  band.comm->parallel_for(band.rounds() * band.height(), [&](Index item, int /*thread*/) {
     const Index round = item / band.height();
     const Index row = item % band.height();
-    const Index sheet = band.dealt(round, band.team->rank());
+    const Index sheet = band.dealt(round, band.comm->rank());
     if (sheet >= band.height()) return;
     std::vector<Complex> values(band.width());
     modes(sheet - band.reach, row - band.reach, values);
@@ -40,7 +40,7 @@ Spectrum::Spectrum(const Band& band, const ModeRows& modes) : Spectrum(band, She
 }
 
 void Spectrum::operator()(Index ny, Index nz, std::span<Complex> row) const {
-  band_.unpack(sheets_.row((ny + band_.reach) / band_.team->size(), nz + band_.reach), row);
+  band_.unpack(sheets_.row((ny + band_.reach) / band_.comm->size(), nz + band_.reach), row);
 }
 
 }  // namespace lapse::lpt

@@ -6,7 +6,7 @@
 #include <memory>
 #include <span>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 
 namespace lapse::lpt {
 
@@ -15,16 +15,16 @@ using Complex = std::complex<double>;
 /// The modes with |n_i| <= reach. A row runs along n_x >= 0, and a sheet is `height()` rows.
 /// The sheets of one n_y are dealt out to the ranks in turn.
 struct Band {
-  const Team* team = nullptr;
+  const Communicator* comm = nullptr;
   Index reach = 0;
   Precision precision = Precision::float64;
 
   [[nodiscard]] Index width() const { return reach + 1; }
   [[nodiscard]] Index height() const { return 2 * reach + 1; }
   /// The most sheets that a rank has.
-  [[nodiscard]] Index rounds() const { return (height() + team->size() - 1) / team->size(); }
+  [[nodiscard]] Index rounds() const { return (height() + comm->size() - 1) / comm->size(); }
   /// n_y + reach of the sheet that `rank` gets in a round: height() or more if it gets none.
-  [[nodiscard]] Index dealt(Index round, int rank) const { return round * team->size() + rank; }
+  [[nodiscard]] Index dealt(Index round, int rank) const { return round * comm->size() + rank; }
   [[nodiscard]] Index row_bytes() const { return width() * (precision == Precision::float32 ? 8 : 16); }
 
   /// Between numbers and a row as it is kept, from column `first`.

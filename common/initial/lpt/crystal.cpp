@@ -45,9 +45,9 @@ bool Crystal::divide(const ParticleTemplate& points, Index lattices) {
     const Index lattice = std::ranges::find_if(origins_, is_here) - origins_.begin();
     if (lattice == lattices) return false;
     if (lattice == std::ssize(origins_)) origins_.push_back(within);
-    Index& place = point_at_[site(lattice, cell[0], cell[1], cell[2])];
-    if (place >= 0) return false;
-    place = point;
+    Index& index = point_at_[site(lattice, cell[0], cell[1], cell[2])];
+    if (index >= 0) return false;
+    index = point;
   }
   return true;
 }

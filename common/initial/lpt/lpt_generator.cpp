@@ -68,7 +68,7 @@ class LptGenerator final : public Generator {
                                          realisation(field, live_, linear_.density),
                                          realisation(field, live_, linear_.divergence), factors_};
     backend.feed_species(species().front().particle_mass,
-                         lpt::perturbed_particles(crystal_, perturbation, backend.team(), backend.precision()));
+                         lpt::perturbed_particles(crystal_, perturbation, backend.comm(), backend.precision()));
     if (!needs_initial_metric(settings_)) return;
     backend.solve_screened_phi(1 / (1 + settings_.initial_redshift), 0, {});
     backend.solve_elliptic_b({});
@@ -83,9 +83,9 @@ class LptGenerator final : public Generator {
   std::vector<std::string> warnings_;
 };
 
-void check_physics(const Settings& settings, Findings& findings) {
+void check_physics(const Settings& settings, Diagnostics& diagnostics) {
   const auto refuse_if = [&](bool condition, std::string_view cause) {
-    if (condition) findings.error({"LPT order", 0, {}}, fmt::format("an order above 1 {}", cause));
+    if (condition) diagnostics.error({"LPT order", 0, {}}, fmt::format("an order above 1 {}", cause));
   };
   refuse_if(settings.gravity != Gravity::newton,
             "needs 'gravity theory = Newton': its terms are Newtonian, and are not initial data in Poisson gauge");
@@ -96,16 +96,16 @@ void check_physics(const Settings& settings, Findings& findings) {
   refuse_if(settings.linear.any(),
             "needs one growth factor for all scales, but linear species from CLASS make the growth depend on scale");
   if (settings.initial.correct_displacement) {
-    findings.warn({"correct displacement", 0, {}},
-                  "has no effect with 'LPT order' above 1, whose displacements do not pass through the mesh");
+    diagnostics.warn({"correct displacement", 0, {}},
+                     "has no effect with 'LPT order' above 1, whose displacements do not pass through the mesh");
   }
 }
 
-std::optional<Crystal> load_crystal(const SpeciesSettings& species, Findings& findings) {
+std::optional<Crystal> load_crystal(const SpeciesSettings& species, Diagnostics& diagnostics) {
   try {
     return Crystal(load_template(species.particle_template.path), species.tiling);
   } catch (const BadInput& bad) {
-    findings.error(place_of(species.particle_template), bad.what());
+    diagnostics.error(location_of(species.particle_template), bad.what());
     return std::nullopt;
   }
 }
@@ -136,7 +136,7 @@ std::optional<Linear> scaled_back(const ClassResults* from_class, Settings setti
 }
 
 std::optional<Linear> load_linear(const Settings& settings, const Background& background,
-                                  const ClassResults* from_class, const Growth& growth, Findings& findings) {
+                                  const ClassResults* from_class, const Growth& growth, Diagnostics& diagnostics) {
   const InitialSettings& initial = settings.initial;
   const auto& file = initial.matter_spectrum ? initial.matter_spectrum : initial.transfer_table;
   const Growing first = growth.at(1 / (1 + settings.initial_redshift)).first;
@@ -148,9 +148,9 @@ std::optional<Linear> load_linear(const Settings& settings, const Background& ba
   } catch (const BadInput& bad) {
     report.errors.emplace_back(bad.what());
   }
-  const Place place = file ? place_of(*file) : Place{"the table from CLASS", 0, {}};
-  for (const std::string& cause : report.errors) findings.error(place, cause);
-  for (const std::string& doubt : report.warnings) findings.warn(place, doubt);
+  const SourceLocation location = file ? location_of(*file) : SourceLocation{"the table from CLASS", 0, {}};
+  for (const std::string& cause : report.errors) diagnostics.error(location, cause);
+  for (const std::string& doubt : report.warnings) diagnostics.warn(location, doubt);
   return linear;
 }
 
@@ -158,24 +158,24 @@ std::optional<Linear> load_linear(const Settings& settings, const Background& ba
 
 std::unique_ptr<Generator> make_lpt_generator(const Settings& settings, const Background& background,
                                               const ClassResults* from_class) {
-  Findings findings;
-  check_physics(settings, findings);
-  auto crystal = load_crystal(settings.species.front(), findings);
-  if (!crystal || findings.has_errors()) throw findings.input_error();
+  Diagnostics diagnostics;
+  check_physics(settings, diagnostics);
+  auto crystal = load_crystal(settings.species.front(), diagnostics);
+  if (!crystal || diagnostics.has_errors()) throw diagnostics.input_error();
 
   // Modes that the particles cannot tell from longer ones are left out.
   Settings resolved = settings;
   resolved.n = std::min(settings.n, crystal->side());
   if (resolved.n < 6) {
-    findings.error({"LPT order", 0, {}}, "an order above 1 needs at least 6 particles and 6 mesh nodes a side");
-    throw findings.input_error();
+    diagnostics.error({"LPT order", 0, {}}, "an order above 1 needs at least 6 particles and 6 mesh nodes a side");
+    throw diagnostics.input_error();
   }
   const double a = 1 / (1 + settings.initial_redshift);
   const Growth growth(background, a, std::max(a, 1.0));
-  auto linear = load_linear(resolved, background, from_class, growth, findings);
-  if (!linear) throw findings.input_error();
+  auto linear = load_linear(resolved, background, from_class, growth, diagnostics);
+  if (!linear) throw diagnostics.input_error();
   return std::make_unique<LptGenerator>(std::move(resolved), *std::move(crystal), *std::move(linear), growth.at(a),
-                                        findings.warnings());
+                                        diagnostics.warnings());
 }
 
 }  // namespace lapse

@@ -136,9 +136,9 @@ class PlaneFeed {
 
 }  // namespace
 
-ParticleFeed perturbed_particles(const Crystal& crystal, const Perturbation& perturbation, const Team& team,
+ParticleFeed perturbed_particles(const Crystal& crystal, const Perturbation& perturbation, const Communicator& comm,
                                  Precision precision) {
-  const Band band{&team, std::min((crystal.side() - 1) / 2, perturbation.order * perturbation.reach), precision};
+  const Band band{&comm, std::min((crystal.side() - 1) / 2, perturbation.order * perturbation.reach), precision};
   const auto feed = std::make_shared<PlaneFeed>(crystal, band, find_flow(band, perturbation));
   return [feed] { return feed->next(); };
 }

@@ -16,7 +16,7 @@ struct Perturbation {
 };
 
 /// Collective. Does the work that needs all ranks, and leaves each to make its own particles plane by plane.
-ParticleFeed perturbed_particles(const Crystal& crystal, const Perturbation& perturbation, const Team& team,
+ParticleFeed perturbed_particles(const Crystal& crystal, const Perturbation& perturbation, const Communicator& comm,
                                  Precision precision);
 
 }  // namespace lapse::lpt

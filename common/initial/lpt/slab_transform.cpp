@@ -12,7 +12,7 @@ namespace {
 
 constexpr int block = 8;  // columns that are transformed together
 
-using Parcels = std::vector<std::vector<std::byte>>;
+using ByteBuffers = std::vector<std::vector<std::byte>>;
 
 fftw_complex* data(std::vector<Complex>& values) { return reinterpret_cast<fftw_complex*>(values.data()); }
 
@@ -32,7 +32,7 @@ Complex derivative_factor(Index n, int order) {
 SlabTransform::SlabTransform(const Band& band, Index side)
     : band_(band),
       side_(side),
-      workspaces_(team().threads(), {std::vector<Complex>(side * block), std::vector<Complex>(side * block), {}}),
+      workspaces_(comm().threads(), {std::vector<Complex>(side * block), std::vector<Complex>(side * block), {}}),
       scratch_(side * band.width()) {
   const int length = static_cast<int>(side);
   Workspace& space = workspaces_.front();
@@ -54,7 +54,7 @@ std::span<Complex> SlabTransform::scratch_row(Index field, Index row) {
 template <class Body>
 void SlabTransform::for_column_blocks(Index fields, const Body& body) {
   const Index blocks = (band_.width() + block - 1) / block;
-  team().share(fields * blocks, [&](Index item, int thread) {
+  comm().parallel_for(fields * blocks, [&](Index item, int thread) {
     const Index first = item % blocks * block;
     body(item / blocks, first, std::min<Index>(block, band_.width() - first), workspaces_[thread]);
   });
@@ -86,20 +86,20 @@ void SlabTransform::columns_to_band(Index fields, const Get& get, const Put& put
   });
 }
 
-// Each rank trades one sheet at a time, so that the parcels stay small.
+// Each rank exchanges one sheet at a time, so that the buffers stay small.
 Sheets SlabTransform::to_planes(const ModeRows& modes) {
   Sheets planes(band_, slab_end() - slab_begin());
   std::vector<std::byte*> packed(side_);
   for (Index round = 0; round < band_.rounds(); ++round) {
-    Parcels parcels(team().size());
-    if (const Index sheet = band_.dealt(round, team().rank()); sheet < band_.height()) {
-      for (int rank = 0; rank < team().size(); ++rank) {
-        parcels[rank].resize(slab_bytes(rank));
+    ByteBuffers buffers(comm().size());
+    if (const Index sheet = band_.dealt(round, comm().rank()); sheet < band_.height()) {
+      for (int rank = 0; rank < comm().size(); ++rank) {
+        buffers[rank].resize(slab_bytes(rank));
         for (Index z = slab_begin(rank); z < slab_begin(rank + 1); ++z) {
-          packed[z] = &parcels[rank][(z - slab_begin(rank)) * band_.row_bytes()];
+          packed[z] = &buffers[rank][(z - slab_begin(rank)) * band_.row_bytes()];
         }
       }
-      team().share(band_.height(), [&](Index row, int /*thread*/) {
+      comm().parallel_for(band_.height(), [&](Index row, int /*thread*/) {
         modes(sheet - band_.reach, row - band_.reach, scratch_row(0, row));
       });
       columns_to_grid(
@@ -109,10 +109,10 @@ Sheets SlabTransform::to_planes(const ModeRows& modes) {
           },
           [&](Index, Index z, Index first, auto from) { band_.pack(from, packed[z], first); });
     }
-    parcels = team().trade(std::move(parcels));
-    team().share(slab_end() - slab_begin(), [&](Index plane, int /*thread*/) {
-      for (int rank = 0; rank < team().size() && band_.dealt(round, rank) < band_.height(); ++rank) {
-        std::copy_n(&parcels[rank][plane * band_.row_bytes()], band_.row_bytes(),
+    buffers = comm().all_to_all(std::move(buffers));
+    comm().parallel_for(slab_end() - slab_begin(), [&](Index plane, int /*thread*/) {
+      for (int rank = 0; rank < comm().size() && band_.dealt(round, rank) < band_.height(); ++rank) {
+        std::copy_n(&buffers[rank][plane * band_.row_bytes()], band_.row_bytes(),
                     planes.row(plane, band_.dealt(round, rank)));
       }
     });
@@ -124,18 +124,18 @@ Spectrum SlabTransform::to_spectrum(Sheets planes) {
   Sheets sheets(band_, band_.rounds());
   std::vector<const std::byte*> packed;
   for (Index round = 0; round < band_.rounds(); ++round) {
-    Parcels parcels(team().size());
-    for (int rank = 0; rank < team().size() && band_.dealt(round, rank) < band_.height(); ++rank) {
-      parcels[rank].reserve(slab_bytes(team().rank()));
+    ByteBuffers buffers(comm().size());
+    for (int rank = 0; rank < comm().size() && band_.dealt(round, rank) < band_.height(); ++rank) {
+      buffers[rank].reserve(slab_bytes(comm().rank()));
       for (Index plane = 0; plane < slab_end() - slab_begin(); ++plane) {
         const std::byte* row = planes.row(plane, band_.dealt(round, rank));
-        parcels[rank].insert(parcels[rank].end(), row, row + band_.row_bytes());
+        buffers[rank].insert(buffers[rank].end(), row, row + band_.row_bytes());
       }
     }
-    parcels = team().trade(std::move(parcels));
+    buffers = comm().all_to_all(std::move(buffers));
     packed.clear();
-    for (const auto& parcel : parcels) {
-      for (Index at = 0; at < std::ssize(parcel); at += band_.row_bytes()) packed.push_back(&parcel[at]);
+    for (const auto& buffer : buffers) {
+      for (Index at = 0; at < std::ssize(buffer); at += band_.row_bytes()) packed.push_back(&buffer[at]);
     }
     if (packed.empty()) continue;
     columns_to_band(
@@ -158,8 +158,8 @@ void SlabTransform::work_in_plane(Index z, std::span<const Derivative> inputs, s
         for (Complex& value : to) value *= factor;
       },
       [&](Index field, Index y, Index first, auto from) { std::ranges::copy(from, &scratch_row(field, y)[first]); });
-  team().share(side_,
-               [&](Index y, int thread) { work_on_line(y, inputs, std::ssize(outputs), work, workspaces_[thread]); });
+  comm().parallel_for(
+      side_, [&](Index y, int thread) { work_on_line(y, inputs, std::ssize(outputs), work, workspaces_[thread]); });
   columns_to_band(
       std::ssize(outputs),
       [&](Index field, Index y, Index first, auto to) {

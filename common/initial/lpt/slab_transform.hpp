@@ -21,15 +21,15 @@ class SlabTransform {
     int x = 0;
     int y = 0;
   };
-  /// Gets the values of each input along the line of this y, and puts those of the outputs in place of the first ones.
+  /// Gets the values of each input along the line of this y, and puts those of the outputs in index of the first ones.
   /// It is called from many threads at once.
   using LineWork = std::function<void(Index y, std::span<std::vector<double>> lines)>;
 
   /// The grid has `side` points along each axis, which must be more than twice the band's reach.
   SlabTransform(const Band& band, Index side);
 
-  [[nodiscard]] Index slab_begin() const { return slab_begin(team().rank()); }
-  [[nodiscard]] Index slab_end() const { return slab_begin(team().rank() + 1); }
+  [[nodiscard]] Index slab_begin() const { return slab_begin(comm().rank()); }
+  [[nodiscard]] Index slab_end() const { return slab_begin(comm().rank() + 1); }
 
   /// Collective.
   [[nodiscard]] Sheets to_planes(const ModeRows& modes);
@@ -47,8 +47,8 @@ class SlabTransform {
     std::vector<std::vector<double>> lines;
   };
 
-  [[nodiscard]] const Team& team() const { return *band_.team; }
-  [[nodiscard]] Index slab_begin(int rank) const { return side_ * rank / team().size(); }
+  [[nodiscard]] const Communicator& comm() const { return *band_.comm; }
+  [[nodiscard]] Index slab_begin(int rank) const { return side_ * rank / comm().size(); }
   [[nodiscard]] Index slab_bytes(int rank) const {
     return (slab_begin(rank + 1) - slab_begin(rank)) * band_.row_bytes();
   }

@@ -12,7 +12,7 @@
 namespace lapse::lightcone {
 namespace {
 
-Shell region_of(const ConeSettings& cone, double box_size) {
+ShellRegion region_of(const ConeSettings& cone, double box_size) {
   return {.centre = {cone.vertex[0] / box_size, cone.vertex[1] / box_size, cone.vertex[2] / box_size},
           .inner = cone.near / box_size,
           .outer = cone.far / box_size,

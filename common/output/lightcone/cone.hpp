@@ -37,7 +37,7 @@ class Cone {
 
   int number;
   const ConeSettings& settings;
-  Shell region;  ///< from near to far, about the vertex
+  ShellRegion region;  ///< from near to far, about the vertex
 
  private:
   [[nodiscard]] double full_step(const Cycle& cycle) const;

@@ -2,11 +2,11 @@
 
 #include <utility>
 
-#include "common/core/together.hpp"
+#include "common/core/collective_try.hpp"
 
 namespace lapse::lightcone {
 
-FileQueue::FileQueue(const Team& team, Index capacity) : team_(team), capacity_(capacity) {}
+FileQueue::FileQueue(const Communicator& comm, Index capacity) : comm_(comm), capacity_(capacity) {}
 
 FileQueue::~FileQueue() {
   {
@@ -18,8 +18,8 @@ FileQueue::~FileQueue() {
 }
 
 Index FileQueue::create(const std::filesystem::path& path) {
-  const PendingFile& file = files_.emplace_back(path, team_).file;
-  on_first_rank(team_, [&] { LocalFile(file.path()).close(); });
+  const PendingFile& file = files_.emplace_back(path, comm_).file;
+  on_first_rank(comm_, [&] { LocalFile(file.path()).close(); });
   return published_ + std::ssize(files_) - 1;
 }
 
@@ -46,7 +46,7 @@ void FileQueue::work() {
     try {
       // After a failure the jobs are dropped, so that the run gets to the point at which all ranks learn of it.
       if (!failure) {
-        const std::unique_ptr<SharedFile> file = solo_team().open(job.path);
+        const std::unique_ptr<SharedFile> file = self_comm().open(job.path);
         job.write(*file);
         file->close();
       }
@@ -65,7 +65,7 @@ void FileQueue::work() {
 void FileQueue::publish_finished() {
   if (files_.empty()) return;
   Index done = 0;
-  together(team_, [&] {
+  collective_try(comm_, [&] {
     const std::lock_guard lock(mutex_);
     if (failure_) std::rethrow_exception(failure_);
     done = done_;
@@ -73,7 +73,7 @@ void FileQueue::publish_finished() {
   std::vector<Index> busy_ranks;
   busy_ranks.reserve(files_.size());
   for (const Unpublished& file : files_) busy_ranks.push_back(file.jobs_needed > done ? 1 : 0);
-  team_.sum(busy_ranks);
+  comm_.sum(busy_ranks);
   for (const Index busy : busy_ranks) {
     if (busy > 0) return;
     files_.front().file.publish();

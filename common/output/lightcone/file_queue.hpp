@@ -18,7 +18,7 @@ class FileQueue {
   static constexpr Index default_capacity = 64 << 20;
 
   /// The queue holds at most `capacity` bytes, or one job of any size.
-  explicit FileQueue(const Team& team, Index capacity = default_capacity);
+  explicit FileQueue(const Communicator& comm, Index capacity = default_capacity);
   FileQueue(const FileQueue&) = delete;
   FileQueue& operator=(const FileQueue&) = delete;
   ~FileQueue();
@@ -42,14 +42,14 @@ class FileQueue {
     std::function<void(SharedFile&)> write;
   };
   struct Unpublished {
-    Unpublished(const std::filesystem::path& path, const Team& team) : file(path, team) {}
+    Unpublished(const std::filesystem::path& path, const Communicator& comm) : file(path, comm) {}
     PendingFile file;
     Index jobs_needed = 0;  ///< this rank has finished with it once so many jobs are done
   };
 
   void work();
 
-  const Team& team_;
+  const Communicator& comm_;
   Index capacity_;
   std::deque<Unpublished> files_;
   Index published_ = 0;

@@ -22,23 +22,23 @@ void write_particles(SharedFile& file, const GadgetLayout& layout, Index first, 
 
 }  // namespace
 
-void remove_older_file(const std::filesystem::path& path, const Team& team) {
+void remove_older_file(const std::filesystem::path& path, const Communicator& comm) {
   std::error_code ignored;
-  if (team.rank() == 0) std::filesystem::remove(path, ignored);
+  if (comm.rank() == 0) std::filesystem::remove(path, ignored);
 }
 
 GadgetFiles::GadgetFiles(const std::filesystem::path& path, const GadgetSnapshot& snapshot, Index count, Index capacity,
-                         const Team& team, FileQueue& queue)
+                         const Communicator& comm, FileQueue& queue)
     : queue_(queue), total_(count), next_(count) {
-  team.sum(std::span(&total_, 1));
-  team.exclusive_sum(std::span(&next_, 1));
+  comm.sum(std::span(&total_, 1));
+  comm.exclusive_sum(std::span(&next_, 1));
   const auto pieces = static_cast<int>((total_ + capacity - 1) / capacity);
-  if (pieces != 1) remove_older_file(path, team);
+  if (pieces != 1) remove_older_file(path, comm);
   if (pieces == 0) return;
   per_file_ = (total_ + pieces - 1) / pieces;
   for (int piece = 0; piece < pieces; ++piece) {
     files_.push_back(queue.create(pieces == 1 ? path.string() : fmt::format("{}.{}", path.string(), piece)));
-    if (team.rank() != 0) continue;
+    if (comm.rank() != 0) continue;
     const GadgetHeader header = gadget_header(snapshot, count_in(piece), total_, pieces);
     queue.submit(files_.back(), sizeof header, [header](SharedFile& file) { write_gadget_frame(file, header); });
   }

@@ -15,14 +15,14 @@ struct ConeParticle {
 };
 
 /// For a cycle without a file of that name, where one that an earlier run left would pass for this run's.
-void remove_older_file(const std::filesystem::path& path, const Team& team);
+void remove_older_file(const std::filesystem::path& path, const Communicator& comm);
 
 /// No file for no particles, and files <path>.0, <path>.1, ... for more than `capacity`.
 class GadgetFiles {
  public:
   /// Collective. This rank will add `count` particles.
   GadgetFiles(const std::filesystem::path& path, const GadgetSnapshot& snapshot, Index count, Index capacity,
-              const Team& team, FileQueue& queue);
+              const Communicator& comm, FileQueue& queue);
 
   /// Local.
   void add(std::vector<ConeParticle> particles);
@@ -34,7 +34,7 @@ class GadgetFiles {
   std::vector<Index> files_;
   Index total_ = 0;
   Index per_file_ = 0;
-  Index next_ = 0;  // the place of this rank's next particle among all
+  Index next_ = 0;  // the index of this rank's next particle among all
 };
 
 }  // namespace lapse::lightcone

@@ -5,10 +5,10 @@
 #include <map>
 #include <numbers>
 
-#include "common/core/together.hpp"
-#include "common/output/lightcone/handovers.hpp"
+#include "common/core/collective_try.hpp"
 #include "common/output/lightcone/info_files.hpp"
 #include "common/output/lightcone/metric_shells.hpp"
+#include "common/output/lightcone/restart_state.hpp"
 
 namespace lapse {
 
@@ -45,15 +45,15 @@ struct LightCones::State {
   State(const Settings& run, std::vector<Cone> all, Backend& source)
       : settings(run),
         backend(source),
-        team(source.team()),
+        comm(source.comm()),
         cones(std::move(all)),
-        queue(team),
-        rods(team, source.rod(), run.n),
-        workshop{team, source.rod(), rods, queue} {}
+        queue(comm),
+        subdomains(comm, source.subdomain(), run.n),
+        context{comm, source.subdomain(), subdomains, queue} {}
 
   void record_rows(const Cycle& cycle) {
     if (std::ranges::none_of(cones, [&](const Cone& cone) { return cone.row(cycle).has_value(); })) return;
-    on_first_rank(team, [&] {
+    on_first_rank(comm, [&] {
       for (const Cone& cone : cones) {
         if (const std::optional<InfoRow> row = cone.row(cycle)) info[cone.number].append(*row);
       }
@@ -66,7 +66,8 @@ struct LightCones::State {
       const int species = cone.species();
       cone.record(cycle, [&] {
         if (!largest_momenta.contains(species)) largest_momenta[species] = backend.largest_momentum(species);
-        return SpeciesView{largest_momenta[species], [this, species](const Shell& shell, const ParticleSink& sink) {
+        return SpeciesView{largest_momenta[species],
+                           [this, species](const ShellRegion& shell, const ParticleSink& sink) {
                              backend.read_shell(species, shell, sink);
                            }};
       });
@@ -87,17 +88,17 @@ struct LightCones::State {
     }
     if (requests.empty()) return;
     backend.sample_field(quantity, cycle.a, [&](const FieldSampler& sample) {
-      for (const MapRequest& request : requests) write_maps(request, sample, workshop.rod, team, queue);
+      for (const MapRequest& request : requests) write_maps(request, sample, context.subdomain, comm, queue);
     });
   }
 
   const Settings& settings;
   Backend& backend;
-  const Team& team;
+  const Communicator& comm;
   std::vector<Cone> cones;
   FileQueue queue;
-  RodMap rods;
-  ConeWorkshop workshop;
+  SubdomainMap subdomains;
+  ConeContext context;
   std::vector<ParticleCone> particle_cones;
   std::vector<InfoFiles> info;  // on rank 0
 };
@@ -109,10 +110,10 @@ LightCones::LightCones(const Settings& settings, const Background& background, c
   for (const Cone& cone : state_->cones) {
     for (int index = 0; index < std::ssize(species); ++index) {
       if (tracers(cone, settings, species, index) == 0) continue;
-      state_->particle_cones.emplace_back(cone, settings, index, species[index], state_->workshop);
+      state_->particle_cones.emplace_back(cone, settings, index, species[index], state_->context);
     }
   }
-  on_first_rank(backend.team(), [&] {
+  on_first_rank(backend.comm(), [&] {
     const Index kept_cycles = continues ? cycles.front().number + first : 0;
     for (const Cone& cone : state_->cones) state_->info.emplace_back(settings.output, cone.number, kept_cycles);
   });
@@ -135,10 +136,12 @@ void LightCones::flush() {
   state_->queue.publish_all();
 }
 
-std::vector<std::byte> LightCones::memory() const { return state_ ? save_handovers(state_->particle_cones) : Parcel(); }
+std::vector<std::byte> LightCones::memory() const {
+  return state_ ? save_restart_states(state_->particle_cones) : ByteBuffer();
+}
 
 void LightCones::recall(const std::vector<std::vector<std::byte>>& parts) {
-  if (state_) restore_handovers(state_->particle_cones, parts, state_->team);
+  if (state_) restore_restart_states(state_->particle_cones, parts, state_->comm);
 }
 
 double cone_bytes(const Settings& settings, const Background& background, const std::vector<SpeciesInfo>& species,

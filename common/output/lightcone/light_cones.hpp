@@ -14,7 +14,7 @@ namespace lapse {
 /// All calls are collective. The arguments must outlive it.
 class LightCones {
  public:
-  /// The run goes through `cycles` from the place `first` on. If `continues`, the info files are cut back to the rows
+  /// The run goes through `cycles` from the index `first` on. If `continues`, the info files are cut back to the rows
   /// of earlier cycles; else they start afresh.
   LightCones(const Settings& settings, const Background& background, const std::vector<SpeciesInfo>& species,
              const std::vector<Cycle>& cycles, Index first, bool continues, Backend& backend);

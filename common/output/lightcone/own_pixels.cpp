@@ -14,10 +14,10 @@ namespace {
 class Ring {
  public:
   Ring(const Healpix_Base2& sphere, Index ring, const ShellHeader& shell, const ConeFrame& frame, const Triple& vertex,
-       const Rod& rod)
+       const Subdomain& subdomain)
       : n_(shell.mesh),
-        begin_{0, static_cast<double>(rod.y_begin), static_cast<double>(rod.z_begin)},
-        end_{n_, static_cast<double>(rod.y_end), static_cast<double>(rod.z_end)} {
+        begin_{0, static_cast<double>(subdomain.y_begin), static_cast<double>(subdomain.z_begin)},
+        end_{n_, static_cast<double>(subdomain.y_end), static_cast<double>(subdomain.z_end)} {
     double cosine = 0;
     double sine = 0;
     bool shifted = false;
@@ -53,7 +53,7 @@ class Ring {
     return x;
   }
 
-  /// Of the rod with the pixels that are at most `pixels` from the one at `x`, along one axis.
+  /// Of the subdomain with the pixels that are at most `pixels` from the one at `x`, along one axis.
   [[nodiscard]] Overlap overlap(const Triple& x, double pixels, int axis) const {
     const double half_width = (end_[axis] - begin_[axis]) / 2;
     if (2 * half_width == n_) return Overlap::all;
@@ -95,7 +95,7 @@ class Ring {
   }
 
   double n_;
-  Triple begin_, end_;  // of the rod, in cells
+  Triple begin_, end_;  // of the subdomain, in cells
   int64 first_ = 0;
   int64 size_ = 0;
   double spacing_ = 0;
@@ -117,13 +117,14 @@ Index first_pixel(Index nside, Index ring) {
   return first;
 }
 
-void find_own_pixels(const ShellHeader& shell, const Triple& vertex, Index ring_begin, Index ring_end, const Rod& rod,
-                     OwnPixels& found) {
+void find_own_pixels(const ShellHeader& shell, const Triple& vertex, Index ring_begin, Index ring_end,
+                     const Subdomain& subdomain, OwnPixels& found) {
   found.runs.clear();
   found.points.clear();
   const Healpix_Base2 sphere(shell.nside, RING, SET_NSIDE);
   const ConeFrame frame(shell.direction);
-  for (Index ring = ring_begin; ring < ring_end; ++ring) Ring(sphere, ring, shell, frame, vertex, rod).collect(found);
+  for (Index ring = ring_begin; ring < ring_end; ++ring)
+    Ring(sphere, ring, shell, frame, vertex, subdomain).collect(found);
 }
 
 }  // namespace lapse::lightcone

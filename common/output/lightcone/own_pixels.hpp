@@ -1,4 +1,4 @@
-// The pixels of a metric shell that lie in one rank's rod.
+// The pixels of a metric shell that lie in one rank's subdomain.
 #pragma once
 
 #include <vector>
@@ -21,9 +21,9 @@ struct OwnPixels {
 /// The RING index of the first pixel of a ring. Rings count from 1, and ring 4 nside is the end of the sphere.
 Index first_pixel(Index nside, Index ring);
 
-/// For the rings [ring_begin, ring_end) of a shell about `vertex`. Each pixel belongs to exactly one of the rods that
-/// fill a box. Arcs outside the rod are passed over without a look at their pixels.
-void find_own_pixels(const ShellHeader& shell, const Triple& vertex, Index ring_begin, Index ring_end, const Rod& rod,
-                     OwnPixels& found);
+/// For the rings [ring_begin, ring_end) of a shell about `vertex`. Each pixel belongs to exactly one of the subdomains
+/// that fill a box. Arcs outside the subdomain are passed over without a look at their pixels.
+void find_own_pixels(const ShellHeader& shell, const Triple& vertex, Index ring_begin, Index ring_end,
+                     const Subdomain& subdomain, OwnPixels& found);
 
 }  // namespace lapse::lightcone

@@ -40,25 +40,25 @@ class Batches {
 }  // namespace
 
 ParticleCone::ParticleCone(const Cone& cone, const Settings& settings, int species, const SpeciesInfo& info,
-                           const ConeWorkshop& workshop)
-    : cone_(cone), settings_(settings), species_(species), info_(info), workshop_(workshop) {}
+                           const ConeContext& context)
+    : cone_(cone), settings_(settings), species_(species), info_(info), context_(context) {}
 
 void ParticleCone::record(const Cycle& cycle, const std::function<SpeciesView()>& view) {
   const Front front = cone_.front(cycle);
-  const auto sweep_with = [&](SpeedLimits speeds) {
-    return Sweep(cone_.region, front, speeds, settings_.gravity, settings_.box_size);
+  const auto finder_with = [&](SpeedLimits speeds) {
+    return CrossingFinder(cone_.region, front, speeds, settings_.gravity, settings_.box_size);
   };
-  if (const Shell widest = sweep_with({top_speed, top_speed}).shell(); widest.inner >= widest.outer) {
-    handover = {.speed_limit = std::nullopt};
-    remove_older_file(cone_particle_path(settings_.output, cone_.number, cycle.number, info_.tag), workshop_.team);
+  if (const ShellRegion widest = finder_with({top_speed, top_speed}).shell(); widest.inner >= widest.outer) {
+    restart_state = {.speed_limit = std::nullopt};
+    remove_older_file(cone_particle_path(settings_.output, cone_.number, cycle.number, info_.tag), context_.comm);
     return;
   }
   const SpeciesView particles = view();
   const SpeedLimits speeds = speed_limits(front, particles.largest_momentum);
-  const double tolerance = (speed_reserve + 0.1 * speeds.behind) * front.dtau_old + sweep_rounding;
-  const ImageMemory memory(handover.images, tolerance, cone_.region.centre, workshop_.rods, workshop_.team);
-  handover = {.speed_limit = speeds.ahead};
-  write(cycle, sweep_with(speeds), particles, memory);
+  const double tolerance = (speed_reserve + 0.1 * speeds.behind) * front.dtau_old + crossing_rounding;
+  const RecordedImages memory(restart_state.images, tolerance, cone_.region.centre, context_.subdomains, context_.comm);
+  restart_state = {.speed_limit = speeds.ahead};
+  write(cycle, finder_with(speeds), particles, memory);
 }
 
 SpeedLimits ParticleCone::speed_limits(const Front& front, double largest_momentum) const {
@@ -70,47 +70,48 @@ SpeedLimits ParticleCone::speed_limits(const Front& front, double largest_moment
   };
   if (newtonian && speed >= 1) refuse("outrun light in Newton mode; shorten it, or set their tracer factor to 0");
   const double ahead = std::min(1.1 * speed + speed_reserve, top_speed);
-  const double behind = handover.speed_limit.value_or(ahead);
+  const double behind = restart_state.speed_limit.value_or(ahead);
   if (behind > 0 && speed > behind) refuse("gained more than 15000 km/s in one step; shorten the steps");
   return {behind, ahead};
 }
 
-void ParticleCone::scan(const Sweep& sweep, const SpeciesView& view, const ImageMemory& memory,
-                        const std::function<void(const Catch&)>& use) const {
-  Shell shell = sweep.shell();
+void ParticleCone::scan(const CrossingFinder& finder, const SpeciesView& view, const RecordedImages& memory,
+                        const std::function<void(const Crossings&)>& use) const {
+  ShellRegion shell = finder.shell();
   if (shell.inner >= shell.outer) return;
-  Shell narrow = shell;
+  ShellRegion narrow = shell;
   narrow.cos_opening = cone_.region.cos_opening;
   const Index tracer_factor = settings_.species[species_].tracer_factor;
-  std::vector<Catch> catches;
-  for (const Triple& centre : centres_meeting(workshop_.rod, settings_.n, narrow, sweep.margin())) {
+  std::vector<Crossings> crossings;
+  for (const Triple& centre : centres_meeting(context_.subdomain, settings_.n, narrow, finder.margin())) {
     shell.centre = centre;
     view.read_shell(shell, [&](std::span<const Particle> particles, std::span<const LocalPotential> potentials) {
       const Index tasks = (std::ssize(particles) + particles_per_task - 1) / particles_per_task;
-      if (tasks > std::ssize(catches)) catches.resize(tasks);
-      workshop_.team.share(tasks, [&](Index task, int /*thread*/) {
-        Catch found = std::move(catches[task]);  // neighbours in the vector share cache lines
+      if (tasks > std::ssize(crossings)) crossings.resize(tasks);
+      context_.comm.parallel_for(tasks, [&](Index task, int /*thread*/) {
+        Crossings found = std::move(crossings[task]);  // neighbours in the vector share cache lines
         found.written.clear();
         found.remembered.clear();
         const Index end = std::min((task + 1) * particles_per_task, std::ssize(particles));
         for (Index i = task * particles_per_task; i < end; ++i) {
           if (tracer_factor > 1 && particles[i].id % tracer_factor != 0) continue;
-          sweep.judge(particles[i], potentials[i].gradient, centre, memory, found);
+          finder.judge(particles[i], potentials[i].gradient, centre, memory, found);
         }
-        catches[task] = std::move(found);
+        crossings[task] = std::move(found);
       });
-      for (Index task = 0; task < tasks; ++task) use(catches[task]);
+      for (Index task = 0; task < tasks; ++task) use(crossings[task]);
     });
   }
 }
 
-void ParticleCone::write(const Cycle& cycle, const Sweep& sweep, const SpeciesView& view, const ImageMemory& memory) {
+void ParticleCone::write(const Cycle& cycle, const CrossingFinder& finder, const SpeciesView& view,
+                         const RecordedImages& memory) {
   Batches batches;
   Index count = 0;
-  scan(sweep, view, memory, [&](const Catch& found) {
-    handover.images.insert(handover.images.end(), found.remembered.begin(), found.remembered.end());
+  scan(finder, view, memory, [&](const Crossings& found) {
+    restart_state.images.insert(restart_state.images.end(), found.remembered.begin(), found.remembered.end());
     count += std::ssize(found.written);
-    if (count <= workshop_.held_particles) batches.append(found.written);
+    if (count <= context_.held_particles) batches.append(found.written);
   });
 
   const GadgetSnapshot snapshot{.cosmology = settings_.cosmology,
@@ -119,10 +120,10 @@ void ParticleCone::write(const Cycle& cycle, const Sweep& sweep, const SpeciesVi
                                 .tracer_factor = settings_.species[species_].tracer_factor,
                                 .redshift = cycle.redshift()};
   GadgetFiles files(cone_particle_path(settings_.output, cone_.number, cycle.number, info_.tag), snapshot, count,
-                    workshop_.file_capacity, workshop_.team, workshop_.queue);
-  if (count > workshop_.held_particles) {
+                    context_.file_capacity, context_.comm, context_.queue);
+  if (count > context_.held_particles) {
     batches = {};
-    scan(sweep, view, memory, [&](const Catch& found) {
+    scan(finder, view, memory, [&](const Crossings& found) {
       batches.append(found.written);
       if (batches.has_full_one()) batches.move_to(files);
     });

@@ -29,12 +29,15 @@ struct Box {
 
 class Search {
  public:
-  Search(const Box& rod, const Shell& shell, double margin)
-      : rod_(rod), shell_(shell), sin_opening_(std::sqrt(1 - shell.cos_opening * shell.cos_opening)), margin_(margin) {}
+  Search(const Box& subdomain, const ShellRegion& shell, double margin)
+      : subdomain_(subdomain),
+        shell_(shell),
+        sin_opening_(std::sqrt(1 - shell.cos_opening * shell.cos_opening)),
+        margin_(margin) {}
 
   /// Halves the range of shifts, both ends included, so the work goes with the replicas that the shell meets.
   void collect(const Box& shifts, std::vector<Triple>& centres) const {
-    Box all = rod_;
+    Box all = subdomain_;
     for (int i = 0; i < 3; ++i) {
       all.low[i] -= shifts.high[i];
       all.high[i] -= shifts.low[i];
@@ -86,22 +89,24 @@ class Search {
     return meets(lower) || meets(upper);
   }
 
-  Box rod_;
-  Shell shell_;
+  Box subdomain_;
+  ShellRegion shell_;
   double sin_opening_;
   double margin_;
 };
 
 }  // namespace
 
-std::vector<Triple> centres_meeting(const Rod& rod, Index n, const Shell& shell, double margin) {
-  if (rod.y_begin >= rod.y_end || rod.z_begin >= rod.z_end) return {};
+std::vector<Triple> centres_meeting(const Subdomain& subdomain, Index n, const ShellRegion& shell, double margin) {
+  if (subdomain.y_begin >= subdomain.y_end || subdomain.z_begin >= subdomain.z_end) return {};
   const auto from_centre = [&](Index x, Index y, Index z) {
     const auto side = static_cast<double>(n);
     return Triple{static_cast<double>(x) / side - shell.centre[0], static_cast<double>(y) / side - shell.centre[1],
                   static_cast<double>(z) / side - shell.centre[2]};
   };
-  const Search search({from_centre(0, rod.y_begin, rod.z_begin), from_centre(n, rod.y_end, rod.z_end)}, shell, margin);
+  const Search search(
+      {from_centre(0, subdomain.y_begin, subdomain.z_begin), from_centre(n, subdomain.y_end, subdomain.z_end)}, shell,
+      margin);
   const double most = std::ceil(shell.outer) + 1;
   std::vector<Triple> centres;
   search.collect({{-most, -most, -most}, {most, most, most}}, centres);

@@ -10,8 +10,8 @@
 #include <cstring>
 #include <system_error>
 
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/together.hpp"
 
 namespace lapse {
 namespace {
@@ -37,11 +37,11 @@ std::uint32_t share_of_checksum(const CheckpointHeader& header, Index offset, st
   return static_cast<std::uint32_t>(crc32_combine(crc_of(piece), 0, body_bytes(header) - offset - std::ssize(piece)));
 }
 
-std::uint32_t joined(std::uint32_t own, const Team& team) {
-  const std::vector<std::byte> all = team.gather(std::as_bytes(std::span(&own, 1)));
+std::uint32_t joined(std::uint32_t own, const Communicator& comm) {
+  const std::vector<std::byte> all = comm.all_gather(std::as_bytes(std::span(&own, 1)));
   std::uint32_t sum = 0;
-  for (std::size_t place = 0; place < all.size(); place += sizeof own) {
-    std::memcpy(&own, &all[place], sizeof own);
+  for (std::size_t offset = 0; offset < all.size(); offset += sizeof own) {
+    std::memcpy(&own, &all[offset], sizeof own);
     sum ^= own;
   }
   return sum;
@@ -70,14 +70,14 @@ CheckpointHeader read_checkpoint_header(const fs::path& path) {
 }
 
 ContainerWriter::ContainerWriter(const fs::path& path, Index sequence, const std::string& index, Index data_bytes,
-                                 const Team& team)
-    : team_(team),
-      pending_(path, team),
+                                 const Communicator& comm)
+    : comm_(comm),
+      pending_(path, comm),
       header_{.sequence = sequence, .index_bytes = std::ssize(index), .data_bytes = data_bytes} {
   std::ranges::copy(magic, header_.magic.begin());
-  on_first_rank(team, [&] { LocalFile(pending_.path()).close(); });
-  file_ = team.open(pending_.path());
-  if (team.rank() == 0) write_body(0, std::as_bytes(std::span(index)));
+  on_first_rank(comm, [&] { LocalFile(pending_.path()).close(); });
+  file_ = comm.open(pending_.path());
+  if (comm.rank() == 0) write_body(0, std::as_bytes(std::span(index)));
 }
 
 void ContainerWriter::write(Index offset, std::span<const std::byte> bytes) {
@@ -102,22 +102,22 @@ void ContainerWriter::flush() {
 void ContainerWriter::publish() {
   flush();
   file_->close();
-  header_.body_checksum = joined(checksum_, team_);
+  header_.body_checksum = joined(checksum_, comm_);
   header_.header_checksum = checksum_of(header_);
-  on_first_rank(team_, [&] {
-    const auto file = solo_team().open(pending_.path());
+  on_first_rank(comm_, [&] {
+    const auto file = self_comm().open(pending_.path());
     file->write_at(0, std::as_bytes(std::span(&header_, 1)));
     file->close();
   });
-  together(team_, [&] { force_to_disk(pending_.path()); });
+  collective_try(comm_, [&] { force_to_disk(pending_.path()); });
   pending_.publish();
-  on_first_rank(team_, [&] { force_to_disk(pending_.path().parent_path() / "."); });
+  on_first_rank(comm_, [&] { force_to_disk(pending_.path().parent_path() / "."); });
 }
 
-ContainerReader::ContainerReader(fs::path path, const Team& team)
+ContainerReader::ContainerReader(fs::path path, const Communicator& comm)
     : path_(std::move(path)), file_(path_, std::ios::binary) {
   std::uintmax_t size = 0;
-  together(team, [&] {
+  collective_try(comm, [&] {
     header_ = read_checkpoint_header(path_);
     size = fs::file_size(path_);
     if (header_.format > checkpoint_format) {
@@ -130,15 +130,15 @@ ContainerReader::ContainerReader(fs::path path, const Team& team)
     throw Damage(fmt::format("it has {} bytes in place of {}", size, header_bytes + length));
   }
   std::uint32_t checksum = 0;
-  together(team, [&] {
+  collective_try(comm, [&] {
     std::vector<std::byte> buffer(buffer_bytes);
-    for (Index offset = team.rank() * buffer_bytes; offset < length; offset += team.size() * buffer_bytes) {
+    for (Index offset = comm.rank() * buffer_bytes; offset < length; offset += comm.size() * buffer_bytes) {
       const auto piece = std::span(buffer).first(std::min(buffer_bytes, length - offset));
       read_body(offset, piece);
       checksum ^= share_of_checksum(header_, offset, piece);
     }
   });
-  if (joined(checksum, team) != header_.body_checksum) throw Damage("its checksum is wrong");
+  if (joined(checksum, comm) != header_.body_checksum) throw Damage("its checksum is wrong");
 }
 
 std::string ContainerReader::index() {

@@ -38,7 +38,7 @@ CheckpointHeader read_checkpoint_header(const std::filesystem::path& path);
 class ContainerWriter {
  public:
   ContainerWriter(const std::filesystem::path& path, Index sequence, const std::string& index, Index data_bytes,
-                  const Team& team);
+                  const Communicator& comm);
 
   /// Each byte of the data must be written once, by some rank.
   void write(Index offset, std::span<const std::byte> bytes);
@@ -49,7 +49,7 @@ class ContainerWriter {
   void write_body(Index offset, std::span<const std::byte> bytes);
   void flush();
 
-  const Team& team_;
+  const Communicator& comm_;
   PendingFile pending_;
   CheckpointHeader header_;
   std::unique_ptr<SharedFile> file_;
@@ -61,7 +61,7 @@ class ContainerWriter {
 class ContainerReader {
  public:
   /// Collective. Reads the whole file, a part on each rank, and throws Damage on all unless the checksums hold.
-  ContainerReader(std::filesystem::path path, const Team& team);
+  ContainerReader(std::filesystem::path path, const Communicator& comm);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] std::string index();

@@ -8,9 +8,9 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
 #include "common/core/text_file.hpp"
-#include "common/core/together.hpp"
 #include "common/core/version.hpp"
 #include "common/initial/phases.hpp"
 #include "common/run/extension_host.hpp"
@@ -60,14 +60,14 @@ struct Section {
     return std::accumulate(parts.begin(), parts.begin() + part, Index{0});
   }
   [[nodiscard]] Index total() const { return before(std::ssize(parts)); }
-  [[nodiscard]] Index place(Index item) const { return offset + item * item_bytes; }
+  [[nodiscard]] Index offset_of(Index item) const { return offset + item * item_bytes; }
 };
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Section, name, offset, item_bytes, parts)
 
-std::vector<Index> from_each_rank(Index own, const Team& team) {
-  std::vector<Index> all(team.size());
-  all[team.rank()] = own;
-  team.sum(all);
+std::vector<Index> from_each_rank(Index own, const Communicator& comm) {
+  std::vector<Index> all(comm.size());
+  all[comm.rank()] = own;
+  comm.sum(all);
   return all;
 }
 
@@ -105,50 +105,51 @@ Json describe(const Plan& plan, const Backend& backend, const RunState& state) {
 
 void write_array(ContainerWriter& file, const Section& section, Backend& backend) {
   backend.save_array(section.name, [&](Index first, std::span<const double> values) {
-    if (section.item_bytes == sizeof(double)) return file.write(section.place(first), std::as_bytes(values));
+    if (section.item_bytes == sizeof(double)) return file.write(section.offset_of(first), std::as_bytes(values));
     const std::vector<float> narrow(values.begin(), values.end());
-    file.write(section.place(first), std::as_bytes(std::span(narrow)));
+    file.write(section.offset_of(first), std::as_bytes(std::span(narrow)));
   });
 }
 
 void read_array(ContainerReader& file, const Section& section, Backend& backend) {
   backend.restore_array(section.name, [&](Index first, std::span<double> values) {
-    if (section.item_bytes == sizeof(double)) return file.read(section.place(first), std::as_writable_bytes(values));
+    if (section.item_bytes == sizeof(double))
+      return file.read(section.offset_of(first), std::as_writable_bytes(values));
     std::vector<float> narrow(values.size());
-    file.read(section.place(first), std::as_writable_bytes(std::span(narrow)));
+    file.read(section.offset_of(first), std::as_writable_bytes(std::span(narrow)));
     std::ranges::copy(narrow, values.begin());
   });
 }
 
 void write_species(ContainerWriter& file, const Section& section, Backend& backend, int species) {
-  Index next = section.before(backend.team().rank());
+  Index next = section.before(backend.comm().rank());
   backend.read_particles(species, false, [&](std::span<const Particle> particles, auto /*potentials*/) {
-    const Index place = section.place(std::exchange(next, next + std::ssize(particles)));
-    if (section.item_bytes == sizeof(Particle)) return file.write(place, std::as_bytes(particles));
+    const Index offset = section.offset_of(std::exchange(next, next + std::ssize(particles)));
+    if (section.item_bytes == sizeof(Particle)) return file.write(offset, std::as_bytes(particles));
     std::vector<SingleRecord> records(particles.size());
     std::ranges::transform(particles, records.begin(), SingleRecord::of);
-    file.write(place, std::as_bytes(std::span(records)));
+    file.write(offset, std::as_bytes(std::span(records)));
   });
 }
 
 /// On as many ranks as wrote, each reads its own part, which keeps the order of the particles.
 void read_species(ContainerReader& file, const Section& section, Backend& backend, double particle_mass) {
   constexpr Index piece_size = Index{1} << 15;
-  const Team& team = backend.team();
+  const Communicator& comm = backend.comm();
   const auto start_of = [&](int rank) {
-    return std::ssize(section.parts) == team.size() ? section.before(rank) : section.total() * rank / team.size();
+    return std::ssize(section.parts) == comm.size() ? section.before(rank) : section.total() * rank / comm.size();
   };
-  Index next = start_of(team.rank());
-  const Index end = start_of(team.rank() + 1);
+  Index next = start_of(comm.rank());
+  const Index end = start_of(comm.rank() + 1);
   std::vector<Particle> piece;
   backend.feed_species(particle_mass, [&] {
     piece.resize(std::min(piece_size, end - next));
-    const Index place = section.place(std::exchange(next, next + std::ssize(piece)));
+    const Index offset = section.offset_of(std::exchange(next, next + std::ssize(piece)));
     if (section.item_bytes == sizeof(Particle)) {
-      file.read(place, std::as_writable_bytes(std::span(piece)));
+      file.read(offset, std::as_writable_bytes(std::span(piece)));
     } else {
       std::vector<SingleRecord> records(piece.size());
-      file.read(place, std::as_writable_bytes(std::span(records)));
+      file.read(offset, std::as_writable_bytes(std::span(records)));
       std::ranges::transform(records, piece.begin(), [](const SingleRecord& record) { return Particle(record); });
     }
     return std::span<const Particle>(piece);
@@ -160,15 +161,15 @@ bool may_change(std::string_view key) {
   return key.starts_with("hibernation") || key == "output path" || key == "snapshot redshifts" || key == "Pk redshifts";
 }
 
-/// The place in the schedule of the checkpoint's coming cycle.
-Index place_in(const Plan& plan, const Json& index, const std::filesystem::path& path) {
+/// The index in the schedule of the checkpoint's coming cycle.
+Index next_cycle_in(const Plan& plan, const Json& index, const std::filesystem::path& path) {
   std::vector<std::string> problems = differences(index.at("settings"), settings_lines(plan.settings), may_change);
-  const Index place = index.at("cycle").get<Index>() - plan.cycles.front().number;
+  const Index next = index.at("cycle").get<Index>() - plan.cycles.front().number;
   const auto a = index.at("a").get<double>();
   if (problems.empty()) {
-    const Cycle* coming = place > 0 && place < std::ssize(plan.cycles) ? &plan.cycles[place] : nullptr;
+    const Cycle* coming = next > 0 && next < std::ssize(plan.cycles) ? &plan.cycles[next] : nullptr;
     if (coming == nullptr || std::abs(coming->a / a - 1) > 1e-7 || served(plan, *coming) != index.at("served") ||
-        (plan.cycles[place - 1].spectra_ahead && !index.contains("earlier_spectra"))) {
+        (plan.cycles[next - 1].spectra_ahead && !index.contains("earlier_spectra"))) {
       problems = differences(index.at("settings"), settings_lines(plan.settings),
                              [](std::string_view key) { return key != "snapshot redshifts" && key != "Pk redshifts"; });
       problems.push_back(
@@ -177,7 +178,7 @@ Index place_in(const Plan& plan, const Json& index, const std::filesystem::path&
                       1 / a - 1));
     }
   }
-  if (problems.empty()) return place;
+  if (problems.empty()) return next;
   const std::string prefix = path.string() + ": is of another run: ";
   throw InputError(fmt::format("{}{}", prefix, fmt::join(problems, "\n" + prefix)));
 }
@@ -226,18 +227,18 @@ std::vector<std::string> differences(const std::vector<std::string>& before, con
 
 void write_checkpoint(const std::filesystem::path& path, Index sequence, const Plan& plan, Backend& backend,
                       const RunState& state, const LightCones& cones) {
-  const Team& team = backend.team();
+  const Communicator& comm = backend.comm();
   Index size = 0;
   const auto lay = [&](const std::string& name, Index bytes, std::vector<Index> parts) {
     Section section{name, size, bytes, std::move(parts)};
-    size = section.place(section.total());
+    size = section.offset_of(section.total());
     return section;
   };
   std::vector<Section> species;
   std::vector<double> masses;
   for (const SpeciesInfo& one : plan.generator->species()) {
     const Index own = backend.own_particles(static_cast<int>(species.size()));
-    species.push_back(lay(one.tag, item_bytes(backend.precision(), true), from_each_rank(own, team)));
+    species.push_back(lay(one.tag, item_bytes(backend.precision(), true), from_each_rank(own, comm)));
     masses.push_back(one.particle_mass);
   }
   std::vector<Section> arrays;
@@ -245,29 +246,29 @@ void write_checkpoint(const std::filesystem::path& path, Index sequence, const P
     arrays.push_back(lay(array.name, item_bytes(array.precision, false), {array.length}));
   }
   const std::vector<std::byte> memory = cones.memory();
-  const Section remembered = lay("light cones", 1, from_each_rank(std::ssize(memory), team));
+  const Section remembered = lay("light cones", 1, from_each_rank(std::ssize(memory), comm));
 
   Json index = describe(plan, backend, state);
   index.update({{"species", species}, {"particle_masses", masses}, {"arrays", arrays}, {"cone_memory", remembered}});
   if (!plan.settings.extensions.empty()) index["extension_numbers"] = ExtensionHost(plan, backend).numbers();
   // Ranks may differ in their threads, and so in what they say of themselves; the text is rank 0's.
-  const std::string own_text = team.rank() == 0 ? index.dump(-1, ' ', false, Json::error_handler_t::replace) : "";
-  const std::vector<std::byte> text = team.gather(std::as_bytes(std::span(own_text)));
-  ContainerWriter file(path, sequence, {reinterpret_cast<const char*>(text.data()), text.size()}, size, team);
+  const std::string own_text = comm.rank() == 0 ? index.dump(-1, ' ', false, Json::error_handler_t::replace) : "";
+  const std::vector<std::byte> text = comm.all_gather(std::as_bytes(std::span(own_text)));
+  ContainerWriter file(path, sequence, {reinterpret_cast<const char*>(text.data()), text.size()}, size, comm);
   for (int s = 0; s < std::ssize(species); ++s) write_species(file, species[s], backend, s);
   for (const Section& array : arrays) write_array(file, array, backend);
-  file.write(remembered.place(remembered.before(team.rank())), memory);
+  file.write(remembered.offset_of(remembered.before(comm.rank())), memory);
   file.publish();
 }
 
 Resumed read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backend) {
-  const Team& team = backend.team();
+  const Communicator& comm = backend.comm();
   Json index;
   Resumed resumed;
   RunState& state = resumed.state;
-  together(team, [&] {
+  collective_try(comm, [&] {
     index = Json::parse(file.index());
-    state.next = place_in(plan, index, file.path());
+    state.next = next_cycle_in(plan, index, file.path());
   });
   index.at("speeds").get_to(state.speeds);
   index.at("shear").get_to(state.anisotropy.h);
@@ -281,8 +282,8 @@ Resumed read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backen
   restore_extensions(plan, backend, index, file.path());
   for (const Json& array : index.at("arrays")) read_array(file, array.get<Section>(), backend);
   const auto remembered = index.at("cone_memory").get<Section>();
-  for (Index part = team.rank(); part < std::ssize(remembered.parts); part += team.size()) {
-    file.read(remembered.place(remembered.before(part)), resumed.cone_memory.emplace_back(remembered.parts[part]));
+  for (Index part = comm.rank(); part < std::ssize(remembered.parts); part += comm.size()) {
+    file.read(remembered.offset_of(remembered.before(part)), resumed.cone_memory.emplace_back(remembered.parts[part]));
   }
   return resumed;
 }

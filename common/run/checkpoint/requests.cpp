@@ -33,13 +33,13 @@ CheckpointRequests::~CheckpointRequests() {
   for (std::size_t i = 0; i < caught.size(); ++i) ::sigaction(caught[i], &earlier_handlers_[i], nullptr);
 }
 
-CheckpointRequest CheckpointRequests::take(const Team& team) const {
+CheckpointRequest CheckpointRequests::take(const Communicator& comm) const {
   const auto one_if = [](bool condition) { return condition ? Index{1} : 0; };
   const double now = seconds_run();
   std::array asked{one_if(received[1]), one_if(settings_.wallclock_limit > 0 && now >= settings_.wallclock_limit),
                    one_if(received[0].exchange(false)),
                    one_if(settings_.interval > 0 && now - last_written_ >= settings_.interval)};
-  team.sum(asked);
+  comm.sum(asked);
   if (asked[0] > 0) return {"SIGTERM", true};
   if (asked[1] > 0) return {"the wallclock limit", true};
   if (asked[2] > 0) return {"SIGUSR1"};

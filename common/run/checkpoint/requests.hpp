@@ -5,7 +5,7 @@
 #include <csignal>
 #include <string>
 
-#include "common/core/team.hpp"
+#include "common/core/communicator.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {
@@ -24,7 +24,7 @@ class CheckpointRequests {
   ~CheckpointRequests();
 
   /// Collective. What any rank has been asked since the last call.
-  [[nodiscard]] CheckpointRequest take(const Team& team) const;
+  [[nodiscard]] CheckpointRequest take(const Communicator& comm) const;
   /// The interval counts from here.
   void note_written();
 

@@ -44,7 +44,7 @@ struct ModeLoop {
   std::function<int(const ModeBlock&, const Launch&)> on_device;
 };
 
-/// All calls are collective, and all but run() leave fields with their halos.
+/// All calls are collective, and all but run() leave fields with their ghost cells.
 class Meshes {
  public:
   virtual ~Meshes() = default;
@@ -52,7 +52,7 @@ class Meshes {
   [[nodiscard]] virtual Layout layout() = 0;
   /// Returns the reduction over the box.
   virtual double run(const NodeLoop& loop) = 0;
-  virtual void fill_halos(std::span<const Field> fields) = 0;
+  virtual void fill_ghosts(std::span<const Field> fields) = 0;
   virtual void transform(std::span<const Field> fields, const ModeLoop& loop) = 0;
   virtual void filter(Field field, const std::function<double(double)>& factor) = 0;
   virtual void load_particle_density(Field field, double a) = 0;

@@ -19,7 +19,7 @@ namespace lapse::analysis {
 namespace {
 
 /// One rank with three threads.
-class ThreadedTeam final : public Team {
+class ThreadedCommunicator final : public Communicator {
  public:
   [[nodiscard]] int rank() const override { return 0; }
   [[nodiscard]] int size() const override { return 1; }
@@ -27,14 +27,15 @@ class ThreadedTeam final : public Team {
   void sum(std::span<double>) const override {}
   void sum(std::span<Index>) const override {}
   void max(std::span<double>) const override {}
-  void exclusive_sum(std::span<Index> values) const override { solo_team().exclusive_sum(values); }
-  [[nodiscard]] std::vector<std::byte> gather(std::span<const std::byte>) const override { return {}; }
-  [[nodiscard]] std::vector<std::vector<std::byte>> trade(std::vector<std::vector<std::byte>> parcels) const override {
-    return parcels;
+  void exclusive_sum(std::span<Index> values) const override { self_comm().exclusive_sum(values); }
+  [[nodiscard]] std::vector<std::byte> all_gather(std::span<const std::byte>) const override { return {}; }
+  [[nodiscard]] std::vector<std::vector<std::byte>> all_to_all(
+      std::vector<std::vector<std::byte>> buffers) const override {
+    return buffers;
   }
   [[nodiscard]] std::unique_ptr<SharedFile> open(const std::filesystem::path&) const override { return nullptr; }
   [[nodiscard]] int threads() const override { return 3; }
-  void share(Index items, const std::function<void(Index, int)>& body) const override {
+  void parallel_for(Index items, const std::function<void(Index, int)>& body) const override {
     std::atomic<Index> next = 0;
     std::array<std::jthread, 3> workers;
     for (int thread = 0; thread < threads(); ++thread) {
@@ -90,7 +91,7 @@ std::vector<Index> search_all_pairs(const std::vector<Triple>& points, double le
 }
 
 void expect_groups_of_all_pairs(const std::vector<Triple>& points, double length) {
-  std::vector<Index> groups = friends_of_friends(points, length, ThreadedTeam());
+  std::vector<Index> groups = friends_of_friends(points, length, ThreadedCommunicator());
   std::map<Index, Index> firsts;
   for (Index i = 0; i < std::ssize(groups); ++i) groups[i] = firsts.try_emplace(groups[i], i).first->second;
   EXPECT_EQ(groups, search_all_pairs(points, length)) << "for the length " << length;
@@ -104,8 +105,8 @@ TEST(FriendsOfFriends, MatchesAllPairsInAUniformFieldUpToPercolation) {
 
 TEST(FriendsOfFriends, MatchesAllPairsAcrossEveryFaceEdgeAndCorner) {
   Points points;
-  for (int place = 0; place < 8; ++place) {
-    points.add(100, {0.5 * (place & 1), 0.25 * (place & 2), 0.125 * (place & 4)}, 0.04);
+  for (int index = 0; index < 8; ++index) {
+    points.add(100, {0.5 * (index & 1), 0.25 * (index & 2), 0.125 * (index & 4)}, 0.04);
   }
   for (const double length : {0.004, 0.007, 0.0071}) expect_groups_of_all_pairs(points.all, length);
 }
@@ -129,9 +130,9 @@ TEST(Proximity, FindsTheClosestPair) {
 }
 
 TEST(InterlacedDensity, GivesEveryModeOfOnePointMassTheModulusOne) {
-  const ThreadedTeam team;
+  const ThreadedCommunicator comm;
   for (const Triple& position : {Triple{0, 1, 0.999}, Triple{0.37, 0.02, 0.5}}) {
-    InterlacedDensity density(15, team);
+    InterlacedDensity density(15, comm);
     density.add(std::span(&position, 1));
     const std::vector<SpectrumBins> found = std::move(density).multipoles(1000, std::nullopt);
     double modes = 0;
@@ -184,11 +185,11 @@ TEST_F(DamagedGadgetFile, IsRefusedAtEveryShorterLength) {
 }
 
 TEST_F(DamagedGadgetFile, IsRefusedOrReadAlikeWithAnyByteBeforeTheIdsChanged) {
-  for (std::size_t place = 0; place + 20 < whole.size(); ++place) {
+  for (std::size_t index = 0; index + 20 < whole.size(); ++index) {
     std::string bytes = whole;
-    bytes[place] = static_cast<char>(~bytes[place]);
+    bytes[index] = static_cast<char>(~bytes[index]);
     try {
-      EXPECT_EQ(last_id(bytes), 9) << place;
+      EXPECT_EQ(last_id(bytes), 9) << index;
     } catch (const InputError& error) {
       EXPECT_THAT(error.what(), testing::HasSubstr("lapse-gadget"));
     }

@@ -24,7 +24,7 @@ struct Wave {
   }
   [[nodiscard]] std::vector<double> on(const Cap& cap) const {
     std::vector<double> map(cap.pixels());
-    cap.for_each_pixel(solo_team(),
+    cap.for_each_pixel(self_comm(),
                        [&](Index ring, Index i, Index pixel) { map[pixel] = at(cap.rings()[ring].frame(i).radial); });
     return map;
   }
@@ -113,9 +113,9 @@ TEST(Cap, KeepsAConstantAnywhereWithAnyNumberOfRings) {
 // These differences do not converge near a pole.
 TEST(RingLaplacian, ApproachesTheLaplacianAwayFromThePole) {
   const Cap cap = cap_of(32, -0.2);
-  const auto found = ring_laplacian(cap, wave.on(cap), solo_team());
+  const auto found = ring_laplacian(cap, wave.on(cap), self_comm());
   double sum = 0;
-  cap.for_each_pixel(solo_team(), [&](Index ring, Index i, Index pixel) {
+  cap.for_each_pixel(self_comm(), [&](Index ring, Index i, Index pixel) {
     const Derivatives exact = wave.derivatives(cap.rings()[ring].frame(i));
     if (ring >= 16) sum += std::pow(found[pixel] - exact.tt - exact.pp, 2);
   });

@@ -11,7 +11,7 @@
 #include <set>
 
 #include "common/core/errors.hpp"
-#include "common/initial/kernel_choice.hpp"
+#include "common/initial/response_choice.hpp"
 #include "common/io/gadget_template.hpp"
 #include "tests/common/initial/gadget_bytes.hpp"
 
@@ -25,9 +25,9 @@ Lattice crystal(const std::string& kind, Index tiling, Index n) {
   return {load_template(kind + "_crystal.dat"), tiling, n};
 }
 
-std::map<Index, Triple> positions(const Lattice& lattice, const Rod& rod) {
+std::map<Index, Triple> positions(const Lattice& lattice, const Subdomain& subdomain) {
   std::map<Index, Triple> by_id;
-  lattice.emit(rod, [&](std::span<const Particle> piece) {
+  lattice.emit(subdomain, [&](std::span<const Particle> piece) {
     EXPECT_LE(piece.size(), 4096U);
     for (const Particle& particle : piece) EXPECT_TRUE(by_id.emplace(particle.id, particle.x).second);
   });
@@ -90,7 +90,7 @@ TEST(Lattice, NumbersParticlesTileByTileWithXFastest) {
   EXPECT_EQ(all.at(11 + 64 * (1 + 5 * (2 + 5 * 4))), (Triple{1.125 / 5, 2.375 / 5, 4.625 / 5}));
 }
 
-TEST(Lattice, ARodGetsItsParticlesAndOnlyTheTilesThatHoldThem) {
+TEST(Lattice, ASubdomainGetsItsParticlesAndOnlyTheTilesThatHoldThem) {
   const Lattice lattice = crystal("fcc", 5, 13);
   const auto part = positions(lattice, {3, 7, 11, 13});  // tiles 1 and 2 in y, tile 4 in z
   EXPECT_EQ(part.size(), 32U * 5 * 2);
@@ -115,7 +115,7 @@ TEST(Lattice, CountsBeyond32BitsButRefusesToOverflow) {
   EXPECT_THROW(Lattice(ParticleTemplate(1 << 16), 65536, 64), BadInput);
 }
 
-TEST(Kernel, HasItsClosedFormsForSimpleCubicCrystals) {
+TEST(DisplacementResponse, HasItsClosedFormsForSimpleCubicCrystals) {
   constexpr double n = 12;
   const auto sin2 = [](double wave) { return std::pow(std::sin(pi * wave / n), 2); };
   const double x = sin2(1);
@@ -123,45 +123,45 @@ TEST(Kernel, HasItsClosedFormsForSimpleCubicCrystals) {
   const double z = sin2(3);
   const double laplacian = 4 * n * n * (x + y + z);
   const double centred = 4 * n * n * (x * (1 - y) * (1 - z) + (1 - x) * y * (1 - z) + (1 - x) * (1 - y) * z);
-  EXPECT_LT(std::abs(Kernel(12)(1, -4, 3) - laplacian), 1e-11);
-  EXPECT_LT(std::abs(Kernel(crystal("sc0", 3, 12))(1, -4, 3) - laplacian), 1e-11);
-  EXPECT_LT(std::abs(Kernel(crystal("sc1", 3, 12))(1, -4, 3) - centred), 1e-11);
+  EXPECT_LT(std::abs(DisplacementResponse(12)(1, -4, 3) - laplacian), 1e-11);
+  EXPECT_LT(std::abs(DisplacementResponse(crystal("sc0", 3, 12))(1, -4, 3) - laplacian), 1e-11);
+  EXPECT_LT(std::abs(DisplacementResponse(crystal("sc1", 3, 12))(1, -4, 3) - centred), 1e-11);
 }
 
-TEST(Kernel, IsComplexForALopsidedTemplate) {
+TEST(DisplacementResponse, IsComplexForALopsidedTemplate) {
   // One particle, at (0.3, -0.2, 0.05) cells from the node.
   const auto e = [](double wave) { return std::polar(1.0, -2 * pi * wave / 16); };
   const std::array c{0.7 * (0.7 + 0.3 * e(2)), 0.8 * (0.8 + 0.2 * e(3)), 0.95 * (0.95 + 0.05 * e(5))};
   const std::array s{1.0 - e(2), 1.0 - e(3), 2.0 - e(5) - e(-5)};
   const auto expected = (s[0] * c[1] * c[2] + c[0] * s[1] * c[2] + c[0] * c[1] * s[2]) * (std::pow(16, 5) / 512);
-  const Kernel kernel(Lattice({{0.15, 0.9, 0.025}}, 8, 16));
-  EXPECT_LT(std::abs(kernel(2, -3, 5) / expected - 1.0), 1e-13);
+  const DisplacementResponse response(Lattice({{0.15, 0.9, 0.025}}, 8, 16));
+  EXPECT_LT(std::abs(response(2, -3, 5) / expected - 1.0), 1e-13);
 
   std::array row{expected};
-  kernel.divide(2, -3, 5, row);
+  response.divide(2, -3, 5, row);
   EXPECT_LT(std::abs(row[0] - 1.0), 1e-13);
 }
 
-TEST(KernelChoice, IsSilentForCrystalsThatFitTheMesh) {
+TEST(ResponseChoice, IsSilentForCrystalsThatFitTheMesh) {
   for (const auto& [kind, tiling] : {std::pair{"sc0", 6}, {"sc1", 6}, {"sc1", 12}, {"bcc", 12}, {"fcc", 12}}) {
-    EXPECT_EQ(correcting_kernel(crystal(kind, tiling, 24), {24, true}).warning, std::nullopt) << kind << tiling;
+    EXPECT_EQ(correcting_response(crystal(kind, tiling, 24), {24, true}).warning, std::nullopt) << kind << tiling;
   }
-  EXPECT_EQ(correcting_kernel(crystal("sc1", 16384, 65536), {65536, true}).warning, std::nullopt);
+  EXPECT_EQ(correcting_response(crystal("sc1", 16384, 65536), {65536, true}).warning, std::nullopt);
 }
 
-TEST(KernelChoice, WarnsButKeepsAKernelThatIsOnlyDoubtful) {
+TEST(ResponseChoice, WarnsButKeepsAKernelThatIsOnlyDoubtful) {
   // Only the corner particles are within a cell of the node, and each carries the mass of four cells.
-  const KernelChoice sparse = correcting_kernel(crystal("bcc", 4, 16), {16, true});
+  const ResponseChoice sparse = correcting_response(crystal("bcc", 4, 16), {16, true});
   EXPECT_THAT(sparse.warning.value_or(""), testing::AllOf(HasSubstr("symmetry"), HasSubstr("by 0.25")));
-  EXPECT_LT(std::abs(sparse.kernel(1, 2, 3) / Kernel(16)(1, 2, 3) - 4.0), 1e-13);
-  EXPECT_THAT(correcting_kernel(crystal("sc1", 16, 64), {64, false}).warning.value_or(""), HasSubstr("sphere"));
+  EXPECT_LT(std::abs(sparse.response(1, 2, 3) / DisplacementResponse(16)(1, 2, 3) - 4.0), 1e-13);
+  EXPECT_THAT(correcting_response(crystal("sc1", 16, 64), {64, false}).warning.value_or(""), HasSubstr("sphere"));
 }
 
-TEST(KernelChoice, FallsBackWhereTheKernelVanishes) {
+TEST(ResponseChoice, FallsBackWhereTheKernelVanishes) {
   for (const Index tiling : {6, 8}) {  // zero everywhere; zero on a surface inside the cube
-    const KernelChoice choice = correcting_kernel(crystal("sc1", tiling, 48), {48, false});
+    const ResponseChoice choice = correcting_response(crystal("sc1", tiling, 48), {48, false});
     EXPECT_THAT(choice.warning.value_or(""), testing::AllOf(HasSubstr("symmetry"), HasSubstr("vanishes")));
-    EXPECT_EQ(choice.kernel(1, 2, 3), Kernel(48)(1, 2, 3));
+    EXPECT_EQ(choice.response(1, 2, 3), DisplacementResponse(48)(1, 2, 3));
   }
 }
 

@@ -38,7 +38,7 @@ Complex mode(const Modes& modes, Index nx, Index ny, Index nz) {
 
 Modes unit_modes(const LiveModes& live) {
   return potential_modes(
-      {42}, live, [](double) { return 1.0; }, Window::none, Kernel(live.n));
+      {42}, live, [](double) { return 1.0; }, Window::none, DisplacementResponse(live.n));
 }
 
 TEST(RandomStream, GivesGevolutionsWords) {
@@ -145,7 +145,7 @@ TEST(PotentialModes, AreHermitianAndIndependentOfHowRowsAreCut) {
 TEST(PotentialModes, FollowTheAmplitudeBeyondItsTable) {
   constexpr double n = 4096;
   const Modes modes = potential_modes(
-      {42, true}, {4096, true}, [](double k) { return k; }, Window::nearest_grid_point, Kernel(4096));
+      {42, true}, {4096, true}, [](double k) { return k; }, Window::nearest_grid_point, DisplacementResponse(4096));
   for (const Index nx : {1023, 1024, 2000}) {
     const double t = std::numbers::pi * static_cast<double>(nx) / n;
     const double expected = std::numbers::sqrt2 * (2 * n * t) * (std::sin(t) / t) / std::pow(2 * n * std::sin(t), 2);

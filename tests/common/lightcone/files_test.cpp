@@ -8,7 +8,7 @@
 #include "common/output/lightcone/gadget_files.hpp"
 #include "common/output/lightcone/info_files.hpp"
 #include "tests/common/lightcone/records.hpp"
-#include "tests/common/lightcone/thread_team.hpp"
+#include "tests/common/lightcone/thread_communicator.hpp"
 #include "tests/common/settings/input_folder.hpp"
 
 namespace lapse::lightcone {
@@ -20,16 +20,16 @@ using testing::ElementsAre;
 TEST(FileQueue, NamesAFileOnlyWhenAllRanksHaveFinishedWithIt) {
   const InputFolder folder;
   const fs::path path = folder.path() / "file";
-  ThreadTeam::run(2, [&](const Team& team) {
+  ThreadCommunicator::run(2, [&](const Communicator& comm) {
     std::promise<void> go;
-    FileQueue queue(team);
+    FileQueue queue(comm);
     queue.submit(queue.create(path), 1, [&](SharedFile& file) {
-      if (team.rank() == 1) go.get_future().wait();
-      file.write_at(team.rank(), std::as_bytes(std::span("ab").subspan(team.rank(), 1)));
+      if (comm.rank() == 1) go.get_future().wait();
+      file.write_at(comm.rank(), std::as_bytes(std::span("ab").subspan(comm.rank(), 1)));
     });
     queue.publish_finished();
     EXPECT_FALSE(fs::exists(path));
-    team.barrier();
+    comm.barrier();
     go.set_value();
     queue.publish_all();
     EXPECT_EQ(read_bytes(path, 10), "ab");
@@ -39,7 +39,7 @@ TEST(FileQueue, NamesAFileOnlyWhenAllRanksHaveFinishedWithIt) {
 TEST(FileQueue, HoldsNoMoreThanItsCapacity) {
   const InputFolder folder;
   std::atomic<int> done = 0;
-  FileQueue queue(solo_team(), 30);
+  FileQueue queue(self_comm(), 30);
   const Index file = queue.create(folder.path() / "file");
   for (int job = 1; job <= 20; ++job) {
     queue.submit(file, 10, [&](SharedFile& /*file*/) {
@@ -55,12 +55,12 @@ TEST(FileQueue, HoldsNoMoreThanItsCapacity) {
 TEST(FileQueue, TellsAllRanksOfAFailedWriteAndLeavesNoFile) {
   const InputFolder folder;
   const fs::path path = folder.path() / "file";
-  ThreadTeam::run(3, [&](const Team& team) {
-    FileQueue queue(team, 1);
+  ThreadCommunicator::run(3, [&](const Communicator& comm) {
+    FileQueue queue(comm, 1);
     const Index number = queue.create(path);
     for (int job = 0; job < 3; ++job) {
       queue.submit(number, 1,
-                   [&](SharedFile& file) { file.write_at(team.rank() == 1 ? -1 : 0, std::as_bytes(std::span("a"))); });
+                   [&](SharedFile& file) { file.write_at(comm.rank() == 1 ? -1 : 0, std::as_bytes(std::span("a"))); });
     }
     EXPECT_THAT([&] { queue.publish_all(); },
                 testing::ThrowsMessage<CollectiveError>(testing::HasSubstr(path.string())));
@@ -71,11 +71,11 @@ TEST(FileQueue, TellsAllRanksOfAFailedWriteAndLeavesNoFile) {
 TEST(GadgetFiles, AreSplitBeyondTheirCapacityAndReplaceAnOlderWhole) {
   const InputFolder folder;
   const fs::path path = folder.write("cdm", "of an earlier run");
-  ThreadTeam::run(2, [&](const Team& team) {
-    FileQueue queue(team);
-    std::vector<ConeParticle> own(team.rank() == 0 ? 4 : 3);
-    for (int i = 0; i < std::ssize(own); ++i) own[i].id = 4 * team.rank() + i;
-    GadgetFiles(path, {}, std::ssize(own), 3, team, queue).add(own);
+  ThreadCommunicator::run(2, [&](const Communicator& comm) {
+    FileQueue queue(comm);
+    std::vector<ConeParticle> own(comm.rank() == 0 ? 4 : 3);
+    for (int i = 0; i < std::ssize(own); ++i) own[i].id = 4 * comm.rank() + i;
+    GadgetFiles(path, {}, std::ssize(own), 3, comm, queue).add(own);
     queue.publish_all();
   });
   EXPECT_FALSE(fs::exists(path));

@@ -5,9 +5,9 @@
 #include <random>
 
 #include "common/core/errors.hpp"
-#include "common/output/lightcone/handovers.hpp"
+#include "common/output/lightcone/restart_state.hpp"
 #include "tests/common/lightcone/records.hpp"
-#include "tests/common/lightcone/thread_team.hpp"
+#include "tests/common/lightcone/thread_communicator.hpp"
 #include "tests/common/settings/input_folder.hpp"
 
 namespace lapse::lightcone {
@@ -61,25 +61,25 @@ class Flight {
 
   Index file_capacity = gadget_capacity;
   Index held_particles = 1 << 20;
-  std::vector<Parcel> saved;  ///< by the last run, for the next
-  std::vector<int> reads;     ///< by each rank in the last run
+  std::vector<ByteBuffer> saved;  ///< by the last run, for the next
+  std::vector<int> reads;         ///< by each rank in the last run
 
   void run(RankGrid grid, Index begin = 0, Index end = 1000) {
-    const std::vector<Parcel> parts = std::exchange(saved, std::vector<Parcel>(grid.size()));
+    const std::vector<ByteBuffer> parts = std::exchange(saved, std::vector<ByteBuffer>(grid.size()));
     reads.assign(grid.size(), 0);
-    ThreadTeam::run(grid.size(), [&](const Team& team) {
-      const Rod rod = grid.rod(team.rank(), mesh);
-      const RodMap rods(team, rod, mesh);
-      FileQueue queue(team);
-      const ConeWorkshop workshop{team, rod, rods, queue, file_capacity, held_particles};
+    ThreadCommunicator::run(grid.size(), [&](const Communicator& comm) {
+      const Subdomain subdomain = grid.subdomain(comm.rank(), mesh);
+      const SubdomainMap subdomains(comm, subdomain, mesh);
+      FileQueue queue(comm);
+      const ConeContext context{comm, subdomain, subdomains, queue, file_capacity, held_particles};
       const Cone cone(0, settings_, background_, cycles_);
-      ParticleCone particles(cone, settings_, 0, info_, workshop);
-      restore_handovers({&particles, 1}, team.rank() == team.size() - 1 ? parts : std::vector<Parcel>(), team);
+      ParticleCone particles(cone, settings_, 0, info_, context);
+      restore_restart_states({&particles, 1}, comm.rank() == comm.size() - 1 ? parts : std::vector<ByteBuffer>(), comm);
       for (Index i = begin; i < std::min(end, std::ssize(cycles_)); ++i) {
-        particles.record(cycles_[i], [&] { return view(states_[i], rod, reads[team.rank()]); });
+        particles.record(cycles_[i], [&] { return view(states_[i], subdomain, reads[comm.rank()]); });
       }
       queue.publish_all();
-      saved[team.rank()] = save_handovers({&particles, 1});
+      saved[comm.rank()] = save_restart_states({&particles, 1});
     });
   }
 
@@ -146,10 +146,10 @@ class Flight {
     }
   }
 
-  static SpeciesView view(const std::vector<Particle>& state, const Rod& rod, int& calls) {
+  static SpeciesView view(const std::vector<Particle>& state, const Subdomain& subdomain, int& calls) {
     double largest = 0;
     for (const Particle& particle : state) largest = std::max(largest, length(particle.q));
-    return {largest, [&state, rod, &calls](const Shell& shell, const ParticleSink& sink) {
+    return {largest, [&state, subdomain, &calls](const ShellRegion& shell, const ParticleSink& sink) {
               ++calls;
               std::vector<Particle> found;
               for (Particle particle : state) {
@@ -157,7 +157,7 @@ class Flight {
                 for (int i = 0; i < 3; ++i) r[i] = (particle.x[i] -= std::floor(particle.x[i])) - shell.centre[i];
                 const double d = length(r);
                 if (d < shell.inner || d >= shell.outer || dot(r, shell.axis) < d * shell.cos_opening) continue;
-                if (lies_in(rod, mesh, particle.x)) found.push_back(particle);
+                if (lies_in(subdomain, mesh, particle.x)) found.push_back(particle);
               }
               sink(found, std::vector<LocalPotential>(found.size()));
             }};

@@ -8,7 +8,7 @@
 #include "common/output/lightcone/metric_shells.hpp"
 #include "reference/reference.hpp"
 #include "tests/common/lightcone/records.hpp"
-#include "tests/common/lightcone/thread_team.hpp"
+#include "tests/common/lightcone/thread_communicator.hpp"
 #include "tests/common/settings/input_folder.hpp"
 
 namespace lapse::lightcone {
@@ -82,15 +82,15 @@ std::vector<Index> write_waves(const InputFolder& folder, RankGrid grid, const S
                            .components = 3,
                            .pixels_per_rank = 500};
   std::vector<Index> sampled(grid.size());
-  ThreadTeam::run(grid.size(), [&](const Team& team) {
-    const Rod rod = grid.rod(team.rank(), n);
+  ThreadCommunicator::run(grid.size(), [&](const Communicator& comm) {
+    const Subdomain subdomain = grid.subdomain(comm.rank(), n);
     const auto sample = [&](std::span<const Triple> points, std::span<double> values) {
-      sampled[team.rank()] += std::ssize(points);
-      EXPECT_TRUE(std::ranges::all_of(points, [&](const Triple& x) { return lies_in(rod, n, x); }));
+      sampled[comm.rank()] += std::ssize(points);
+      EXPECT_TRUE(std::ranges::all_of(points, [&](const Triple& x) { return lies_in(subdomain, n, x); }));
       for (int i = 0; i < std::ssize(values); ++i) values[i] = wave(points[i / 3], i % 3);
     };
-    FileQueue queue(team, 5000);
-    write_maps(request, sample, rod, team, queue);
+    FileQueue queue(comm, 5000);
+    write_maps(request, sample, subdomain, comm, queue);
     queue.publish_all();
   });
   for (const int component : {0, 1}) {
@@ -101,7 +101,7 @@ std::vector<Index> write_waves(const InputFolder& folder, RankGrid grid, const S
 }
 
 TEST(MetricShells, AreTheSameOnAnyRanks) {
-  // The first sight puts whole rings on the faces between rods.
+  // The first sight puts whole rings on the faces between subdomains.
   for (const Sight& sight :
        {Sight{{0, 0.5, 0}}, Sight{{0.9, 0.1, 0.4}, 2.2, -0.7}, Sight{{0.2, 0, 0.3}, pi / 2, pi / 2}}) {
     for (const double half_angle : {7.0, 60.0, 150.0, 180.0}) {

@@ -131,7 +131,7 @@ double plane_wave_error(Index n) {
   const auto backend =
       reference::make_backend({.n = n, .four_pi_g = background.four_pi_g(), .gravity = Gravity::newton});
   backend->add_species(0.3 / static_cast<double>(particles.size()),
-                       [&](const Rod&, const auto& sink) { sink(particles); });
+                       [&](const Subdomain&, const auto& sink) { sink(particles); });
   for (const Cycle& cycle : bullfrog_cycles(newtonian(1), background, {0})) {
     if (!cycle.prescribed) continue;
     backend->solve_metric({.a = cycle.a, .hubble = cycle.hubble, .mean_density = 0.3, .stress = false});

@@ -111,7 +111,7 @@ TEST_P(CrossedWaves, MoveEachParticleOfTheBasicGeneratorAsTheoryHasIt) {
   };
 
   const ParticleFeed feed = lpt::perturbed_particles(
-      Crystal(points, 3), {order, 1, crossed_waves, crossed_waves, factors}, solo_team(), precision);
+      Crystal(points, 3), {order, 1, crossed_waves, crossed_waves, factors}, self_comm(), precision);
   std::set<Index> ids;
   double error = 0;
   for (auto piece = feed(); !piece.empty(); piece = feed()) {

@@ -7,16 +7,16 @@
 #include <iterator>
 #include <numbers>
 
+#include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/core/together.hpp"
 #include "common/io/byte_writer.hpp"
 #include "common/io/files.hpp"
 #include "common/output/gadget_snapshots.hpp"
 #include "common/output/hdf5_snapshots.hpp"
 #include "common/output/paths.hpp"
+#include "common/output/requested_spectra.hpp"
 #include "common/output/snapshots.hpp"
 #include "common/output/spectra.hpp"
-#include "common/output/spectrum_census.hpp"
 #include "common/output/tables.hpp"
 #include "reference/reference.hpp"
 
@@ -72,13 +72,14 @@ using Hdf5Files = InFolder;
 
 std::unique_ptr<Backend> backend_with(const std::vector<Particle>& particles) {
   auto backend = reference::make_backend({.n = 4, .four_pi_g = 1});
-  backend->add_species(0.1, [&](const Rod& /*rod*/, const auto& take) { take(particles); });
+  backend->add_species(0.1, [&](const Subdomain& /*subdomain*/, const auto& take) { take(particles); });
   return backend;
 }
 
 TEST(Together, KeepsBadInputApartFromOtherFailures) {
-  EXPECT_THAT([] { together(solo_team(), [] { throw InputError("a"); }); }, ThrowsMessage<InputError>("a"));
-  EXPECT_THAT([] { together(solo_team(), [] { throw std::logic_error("b"); }); }, ThrowsMessage<CollectiveError>("b"));
+  EXPECT_THAT([] { collective_try(self_comm(), [] { throw InputError("a"); }); }, ThrowsMessage<InputError>("a"));
+  EXPECT_THAT([] { collective_try(self_comm(), [] { throw std::logic_error("b"); }); },
+              ThrowsMessage<CollectiveError>("b"));
 }
 
 TEST(FileNames, JoinPathBaseAndSuffixAsPlainText) {
@@ -90,7 +91,7 @@ TEST(FileNames, JoinPathBaseAndSuffixAsPlainText) {
 }
 
 TEST_F(Files, HaveTheirNameOnlyOncePublished) {
-  PendingFile pending(folder / "whole", solo_team());
+  PendingFile pending(folder / "whole", self_comm());
   LocalFile(pending.path()).append("text");
   EXPECT_FALSE(fs::exists(folder / "whole"));
   pending.publish();
@@ -99,15 +100,15 @@ TEST_F(Files, HaveTheirNameOnlyOncePublished) {
 }
 
 TEST_F(Files, ThatAreAbandonedLeaveTheOldOneAlone) {
-  write_text(folder / "whole", "old", solo_team());
-  LocalFile(PendingFile(folder / "whole", solo_team()).path()).append("half");
+  write_text(folder / "whole", "old", self_comm());
+  LocalFile(PendingFile(folder / "whole", self_comm()).path()).append("half");
   EXPECT_THAT(names(), ElementsAre("whole"));
   EXPECT_EQ(contents("whole"), "old");
 }
 
 TEST_F(Files, OnAFullDiskNameThePathAndTheCause) {
   fs::create_symlink("/dev/full", folder / "table.incomplete");
-  EXPECT_THAT([&] { write_text(folder / "table", "text", solo_team()); },
+  EXPECT_THAT([&] { write_text(folder / "table", "text", self_comm()); },
               ThrowsMessage<CollectiveError>(AllOf(HasSubstr((folder / "table").string()), HasSubstr("No space"))));
   EXPECT_THAT(names(), IsEmpty());
 }
@@ -116,14 +117,14 @@ TEST_F(Files, GetTheirFoldersEvenFromAFileBase) {
   settings.output.snapshots = {Output::phi};
   settings.output.snapshot_base = "deep/er/snap";
   settings.checkpoints.path = settings.output.path;
-  prepare_folders(settings, solo_team());
+  prepare_folders(settings, self_comm());
   EXPECT_THAT(names(), ElementsAre("deep"));
   EXPECT_TRUE(fs::is_empty(folder / "deep/er"));
 }
 
 TEST_F(Files, TakeBufferedValuesAtAnyOffset) {
   LocalFile(folder / "bytes").close();
-  const auto file = solo_team().open(folder / "bytes");
+  const auto file = self_comm().open(folder / "bytes");
   constexpr Index count = 300'000;  // more than two buffers
   ByteWriter writer(*file, 8);
   for (Index i = 1; i < count; ++i) writer.put(i);
@@ -138,8 +139,8 @@ TEST_F(Files, TakeBufferedValuesAtAnyOffset) {
 }
 
 TEST_F(Files, TheBackgroundTableReplacesThatOfAnEarlierRun) {
-  BackgroundTable(settings, 0, solo_team()).append({.cycle = 99});
-  BackgroundTable(settings, 0, solo_team()).append({12, 2.5, 0.01, 5, -1e-9, 0.3});
+  BackgroundTable(settings, 0, self_comm()).append({.cycle = 99});
+  BackgroundTable(settings, 0, self_comm()).append({12, 2.5, 0.01, 5, -1e-9, 0.3});
   EXPECT_THAT(
       contents("_background.dat"),
       EndsWith("T00(k=0)\n     12   2.500000e+00   1.000000e-02   5.000000e+00   -1.000000e-09   3.000000e-01\n"));
@@ -161,7 +162,7 @@ TEST(Spectrum, RowsHoldMeansAndDeviationsOfTheBinsThatHaveModes) {
 TEST_F(SpectrumFile, InterpolatesThePowerAloneLinearlyInRedshift) {
   const Spectra earlier{4, {{"deltaN", {"power spectrum of delta_N", {{0.5, 10, 1, 1, 6}}}}}};
   const Spectra later{2, {{"deltaN", {"power spectrum of delta_N", {{0.5, 30, 0, 7, 6}}}}}};
-  write_spectra(interpolate(earlier, later, 3.5), settings.output, 1, solo_team());
+  write_spectra(interpolate(earlier, later, 3.5), settings.output, 1, self_comm());
   EXPECT_EQ(contents("pk001_deltaN.dat"),
             "# power spectrum of delta_N\n"
             "# redshift z=3.500000\n"

@@ -26,7 +26,7 @@ using testing::ThrowsMessage;
 std::unique_ptr<Backend> lone_particle(double q, double phi) {
   auto backend = reference::make_backend({.n = 4, .four_pi_g = 1});
   const Particle particle{0, {0.25, 0.5, 0.5}, {q, 0, 0}};
-  backend->add_species(1, [&](const Rod& /*rod*/, const auto& take) { take(std::span(&particle, 1)); });
+  backend->add_species(1, [&](const Subdomain& /*subdomain*/, const auto& take) { take(std::span(&particle, 1)); });
   backend->load_field(MetricField::phi, [&](Index, Index, Index) { return phi; });
   return backend;
 }
@@ -148,8 +148,8 @@ TEST(Memory, ThePeakCoversWhatWasTouched) {
 }
 
 TEST(Memory, TooMuchIsRefusedWithBothAmounts) {
-  EXPECT_NO_THROW(require_memory(1e6, solo_team()));
-  EXPECT_THAT([] { require_memory(0x1p60, solo_team()); },
+  EXPECT_NO_THROW(require_memory(1e6, self_comm()));
+  EXPECT_THAT([] { require_memory(0x1p60, self_comm()); },
               ThrowsMessage<InputError>(AllOf(HasSubstr("1.00 EiB"), HasSubstr(format_bytes(memory_limit())))));
 }
 

@@ -59,6 +59,12 @@ Hdf5Object Hdf5Object::new_space(const std::vector<Index>& shape) {
   return Hdf5Object(H5Screate_simple(static_cast<int>(shape.size()), sizes(shape).data(), nullptr));
 }
 
+Hdf5Object Hdf5Object::string_type(Index bytes) {
+  Hdf5Object type(H5Tcopy(H5T_C_S1));
+  must(H5Tset_size(type.id_, bytes));
+  return type;
+}
+
 Hdf5Object Hdf5Object::creation_properties(Id kind) {
   Hdf5Object properties(H5Pcreate(kind));
   must(H5Pset_obj_track_times(properties.id_, false));
@@ -210,11 +216,36 @@ Hdf5Object Hdf5Object::add_group(const std::string& name) {
 }
 
 Hdf5Object Hdf5Object::add_dataset(const std::string& name, Hdf5Type type, const std::vector<Index>& shape) {
+  return add_dataset_of(stored_type(type), name, shape);
+}
+
+Hdf5Object Hdf5Object::add_array_dataset(const std::string& name, Hdf5Type type, Index components,
+                                         const std::vector<Index>& shape) {
+  if (components == 1) return add_dataset(name, type, shape);
+  return add_dataset_of(Hdf5Object(H5Tarray_create2(stored_type(type), 1, sizes({components}).data())).id_, name,
+                        shape);
+}
+
+Hdf5Object Hdf5Object::add_record_dataset(const std::string& name, const std::vector<Hdf5Member>& members,
+                                          Index count) {
+  const Hdf5Object record(H5Tcreate(H5T_COMPOUND, 1));
+  std::size_t size = 0;
+  for (const Hdf5Member& member : members) {
+    const Hdf5Object type =
+        member.text_bytes > 0 ? string_type(member.text_bytes) : Hdf5Object(H5Tcopy(stored_type(member.type)));
+    const std::size_t offset = std::exchange(size, size + H5Tget_size(type.id_));
+    must(H5Tset_size(record.id_, size));
+    must(H5Tinsert(record.id_, member.name.c_str(), offset, type.id_));
+  }
+  return add_dataset_of(record.id_, name, {count});
+}
+
+Hdf5Object Hdf5Object::add_dataset_of(Id type, const std::string& name, const std::vector<Index>& shape) {
   const Hdf5Object properties = creation_properties(H5P_DATASET_CREATE);
   must(H5Pset_alloc_time(properties.id_, H5D_ALLOC_TIME_EARLY));
   must(H5Pset_fill_time(properties.id_, H5D_FILL_TIME_NEVER));
   return Hdf5Object(
-      H5Dcreate2(id_, name.c_str(), stored_type(type), new_space(shape).id_, H5P_DEFAULT, properties.id_, H5P_DEFAULT));
+      H5Dcreate2(id_, name.c_str(), type, new_space(shape).id_, H5P_DEFAULT, properties.id_, H5P_DEFAULT));
 }
 
 void Hdf5Object::put_attribute(const std::string& name, Id stored, const Hdf5Object& space, Id given,
@@ -229,8 +260,7 @@ void Hdf5Object::add_attribute(const std::string& name, Hdf5Type type, const std
 }
 
 void Hdf5Object::add_attribute(const std::string& name, const std::string& text) {
-  const Hdf5Object type(H5Tcopy(H5T_C_S1));
-  must(H5Tset_size(type.id_, text.size() + 1));
+  const Hdf5Object type = string_type(std::ssize(text) + 1);
   put_attribute(name, type.id_, Hdf5Object(H5Screate(H5S_SCALAR)), type.id_, text.c_str());
 }
 
@@ -242,6 +272,11 @@ void Hdf5Object::write(std::span<const double> values) {
 
 void Hdf5Object::write(std::span<const Index> values) {
   if (!values.empty()) must(H5Dwrite(id_, H5T_NATIVE_INT64, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+  must(H5Dflush(id_));
+}
+
+void Hdf5Object::write(std::span<const std::byte> bytes) {
+  must(H5Dwrite(id_, Hdf5Object(H5Dget_type(id_)).id_, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()));
   must(H5Dflush(id_));
 }
 

@@ -20,6 +20,13 @@ struct Hdf5Slab {
   std::vector<Index> count;
 };
 
+/// One field of a compound type.
+struct Hdf5Member {
+  std::string name;
+  Hdf5Type type = Hdf5Type::float64;
+  Index text_bytes = 0;  ///< if not 0, the field is a string of this length
+};
+
 /// An open file, group or dataset. Failures throw BadInput, to which the caller adds the path.
 class Hdf5Object {
  public:
@@ -55,12 +62,19 @@ class Hdf5Object {
   Hdf5Object add_group(const std::string& name);
   /// It is contiguous, and has its place in the file at once.
   Hdf5Object add_dataset(const std::string& name, Hdf5Type type, const std::vector<Index>& shape);
+  /// The same for elements that are arrays of `components` values, unless that is 1.
+  Hdf5Object add_array_dataset(const std::string& name, Hdf5Type type, Index components,
+                               const std::vector<Index>& shape);
+  /// The same for `count` records, whose members follow one another without padding.
+  Hdf5Object add_record_dataset(const std::string& name, const std::vector<Hdf5Member>& members, Index count);
   /// One value makes a scalar.
   void add_attribute(const std::string& name, Hdf5Type type, const std::vector<double>& values);
   void add_attribute(const std::string& name, const std::string& text);
   /// All values of a dataset.
   void write(std::span<const double> values);
   void write(std::span<const Index> values);
+  /// From bytes in the layout of the dataset's own type.
+  void write(std::span<const std::byte> bytes);
   /// Where in the file the values of a dataset lie, if it has any.
   [[nodiscard]] Index offset() const;
 
@@ -70,6 +84,8 @@ class Hdf5Object {
   /// Owns an identifier of any kind, such as a type or a list of properties.
   explicit Hdf5Object(Id id);
   static Hdf5Object new_space(const std::vector<Index>& shape);
+  static Hdf5Object string_type(Index bytes);
+  Hdf5Object add_dataset_of(Id type, const std::string& name, const std::vector<Index>& shape);
   static Hdf5Object creation_properties(Id kind);
   static Hdf5Object access_without_locks();
 

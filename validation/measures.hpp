@@ -18,7 +18,6 @@ inline constexpr double pi = std::numbers::pi;
 /// The larger of two errors. Unlike std::max it keeps a NaN.
 inline double worse(double a, double b) { return std::isnan(a) || a > b ? a : b; }
 inline double squared(double x) { return x * x; }
-inline double dot(const Triple& u, const Triple& v) { return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]; }
 /// The shortest equivalent of a distance in the periodic box.
 inline double nearest_image(double distance) { return distance - std::round(distance); }
 

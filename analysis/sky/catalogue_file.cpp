@@ -13,6 +13,12 @@
 namespace lapse::analysis {
 namespace {
 
+/// Writes items from index `first` on into the array that begins at byte `array`.
+template <typename Item>
+void write_items(SharedFile& file, Index array, Index first, std::span<Item> items) {
+  file.write_at(array + first * Index{sizeof(Item)}, std::as_bytes(items));
+}
+
 constexpr Index block = 4096;  // particles that a thread observes at once
 
 /// Where cones overlap, the particles come from the first. Returns the radius from which those of `cone` count.
@@ -56,21 +62,21 @@ vec3 CatalogueFile::from_vertex(const GadgetVector& position) const {
 }
 
 std::map<Index, ConeParticles> CatalogueFile::grouped(const ParticlePiece& piece) const {
-  const ConeParticles all = piece.read();
+  const std::vector<GadgetParticle> all = piece.read();
   const auto& shells = past_.shells;
   const double first_radius = first_own_radius(past_, piece.cone);
   // Single precision may have put a particle just beyond the end of its cone.
   const double rounding = 2e-7 * (shells.back().reach + 2);
   std::map<Index, ConeParticles> groups;
   for (Index k = 0; k < piece.count; ++k) {
-    const double radius = from_vertex(all.positions[k]).Length();
+    const double radius = from_vertex(all[k].position).Length();
     if (radius < first_radius) continue;
     const auto shell =
         std::ranges::lower_bound(shells.begin() + 1, shells.end(), radius - rounding, {}, &MapShell::reach);
     ConeParticles& group = groups[shell - shells.begin()];
-    group.positions.push_back(all.positions[k]);
-    group.velocities.push_back(all.velocities[k]);
-    group.ids.push_back(all.ids[k]);
+    group.positions.push_back(all[k].position);
+    group.velocities.push_back(all[k].velocity);
+    group.ids.push_back(all[k].id);
   }
   return groups;
 }

@@ -7,11 +7,18 @@
 #include <vector>
 
 #include "analysis/sky/cap.hpp"
-#include "analysis/sky/particle_files.hpp"
+#include "analysis/sky/cone_particles.hpp"
 #include "analysis/sky/past_cone.hpp"
 #include "common/io/files.hpp"
 
 namespace lapse::analysis {
+
+/// As the catalogue's datasets hold them.
+struct ConeParticles {
+  std::vector<GadgetVector> positions;   ///< kpc/h
+  std::vector<GadgetVector> velocities;  ///< km/s
+  std::vector<Index> ids;
+};
 
 enum class Flag : std::int32_t { found = 0, left_cone = 1, search_failed = 2 };
 

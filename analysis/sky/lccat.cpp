@@ -10,8 +10,8 @@
 #include <set>
 
 #include "analysis/sky/commands.hpp"
+#include "analysis/sky/cone_particles.hpp"
 #include "analysis/sky/options.hpp"
-#include "analysis/sky/particle_files.hpp"
 #include "analysis/sky/timeline.hpp"
 #include "common/io/files.hpp"
 #include "common/output/lightcone/cone_format.hpp"
@@ -85,16 +85,14 @@ class JoinedFiles {
   }
 
   /// From index `first` of the whole on. For many threads at once.
-  void write(Index first, const ConeParticles& particles) const {
-    for (Index done = 0; done < std::ssize(particles.ids);) {
+  void write(Index first, std::span<const GadgetParticle> particles) const {
+    for (Index done = 0; done < std::ssize(particles);) {
       const Index number = std::min((first + done) / share_, std::ssize(pending_) - 1);
       const GadgetLayout layout = layout_of(number);
       const Index index = first + done - number * share_;
-      const Index count = std::min(layout.count - index, std::ssize(particles.ids) - done);
+      const Index count = std::min(layout.count - index, std::ssize(particles) - done);
       const auto file = self_comm().open(pending_[number].path());
-      write_items(*file, layout.positions, index, std::span(particles.positions).subspan(done, count));
-      write_items(*file, layout.velocities, index, std::span(particles.velocities).subspan(done, count));
-      write_items(*file, layout.ids, index, std::span(particles.ids).subspan(done, count));
+      write_gadget_particles(*file, layout, index, particles.subspan(done, count));
       file->close();
       done += count;
     }
@@ -161,9 +159,9 @@ void lccat(const ToolCall& call) {
   JoinedFiles joined(path, starts.back(), files);
   std::vector<float> largest(pieces.size());
   for_each_piece(call, "joining files", std::ssize(pieces), [&](Index piece) {
-    ConeParticles particles = pieces[piece].read();
+    std::vector<GadgetParticle> particles = pieces[piece].read();
     float most = 0;
-    for (GadgetVector& position : particles.positions) {
+    for (auto& [position, velocity, id] : particles) {
       for (float& x : position) x = static_cast<float>(x + offset);
       most = std::max(most, std::ranges::max(position));
     }

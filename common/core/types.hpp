@@ -10,6 +10,8 @@ namespace lapse {
 using Index = std::int64_t;
 using Triple = std::array<double, 3>;
 
+constexpr double dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
 enum class Precision { float32, float64 };
 enum class Gravity { general_relativity, newton };
 enum class VectorMethod { parabolic, elliptic };

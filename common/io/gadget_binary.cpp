@@ -89,14 +89,14 @@ struct Block {
 
 class GadgetBinary final : public ParticlePart {
  public:
-  explicit GadgetBinary(const std::filesystem::path& path) : bytes_(path) {
+  GadgetBinary(const std::filesystem::path& path, GadgetBlocks blocks) : bytes_(path) {
     if (!can_open_a_file(length_at(0))) bytes_.swap_order();
     if (!can_open_a_file(length_at(0))) throw BadInput("is neither an HDF5 file nor one in Gadget's format 1 or 2");
     labelled_ = length_at(0) == label_bytes;
     header.format = labelled_ ? "Gadget format 2" : "Gadget format 1";
     const Index header_record = labelled_ ? after_record(0) : 0;
     read_header(header_record);
-    if (header.count > 0) find_blocks(after_record(header_record));
+    if (header.count > 0) find_blocks(after_record(header_record), blocks);
   }
 
   void read(Index first, ParticleColumns& columns) override {
@@ -104,7 +104,7 @@ class GadgetBinary final : public ParticlePart {
     read_block<float, double>(velocities_, first, columns.velocities);
     read_block<std::uint32_t, Index>(ids_, first, columns.ids);
     std::ranges::fill(columns.masses, mass_);
-    if (masses_.offset > 0) read_block<float, double>(masses_, first, columns.masses);
+    read_block<float, double>(masses_, first, columns.masses);
   }
 
  private:
@@ -166,9 +166,10 @@ class GadgetBinary final : public ParticlePart {
     header.momentum_unit = km_per_s * a * std::sqrt(a);
   }
 
-  void find_blocks(Index record) {
+  void find_blocks(Index record, GadgetBlocks blocks) {
     std::vector<Block*> wanted{&positions_, &velocities_, &ids_};
     if (mass_ == 0) wanted.push_back(&masses_);
+    if (blocks == GadgetBlocks::positions) wanted.resize(1);
     while (!wanted.empty() && record < bytes_.size()) {
       auto next = wanted.begin();
       if (labelled_) {
@@ -209,6 +210,7 @@ class GadgetBinary final : public ParticlePart {
 
   template <typename Narrow, typename Wide>
   void read_block(const Block& block, Index first, std::vector<Wide>& values) {
+    if (block.offset == 0) return;
     const Index offset = block.offset + first * block.per_particle * block.width;
     if (block.width == sizeof(Narrow)) {
       bytes_.read<Narrow>(offset, std::span(values));
@@ -228,8 +230,8 @@ class GadgetBinary final : public ParticlePart {
 
 }  // namespace
 
-std::unique_ptr<ParticlePart> open_gadget_binary(const std::filesystem::path& path) {
-  return std::make_unique<GadgetBinary>(path);
+std::unique_ptr<ParticlePart> open_gadget_binary(const std::filesystem::path& path, GadgetBlocks blocks) {
+  return std::make_unique<GadgetBinary>(path, blocks);
 }
 
 }  // namespace lapse

@@ -6,7 +6,6 @@
 #include <memory>
 
 #include "common/core/collective_try.hpp"
-#include "common/io/byte_writer.hpp"
 #include "common/io/files.hpp"
 #include "common/io/gadget_format.hpp"
 
@@ -16,23 +15,16 @@ namespace lapse {
 class GadgetFile {
  public:
   GadgetFile(const std::filesystem::path& path, const Communicator& comm, const GadgetHeader& header, Index below)
-      : layout_{.count = header.count[1]},
-        pending_(path, comm),
+      : pending_(path, comm),
         file_(create(pending_.path(), comm)),
-        positions_(*file_, layout_.positions + below * GadgetLayout::vector),
-        velocities_(*file_, layout_.velocities + below * GadgetLayout::vector),
-        ids_(*file_, layout_.ids + below * GadgetLayout::id) {
+        arrays_(*file_, GadgetLayout{.count = header.count[1]}.arrays(), below) {
     if (comm.rank() == 0) write_gadget_frame(*file_, header);
   }
 
-  void add(Index id, const GadgetParticle& particle) {
-    positions_.put(particle.position);
-    velocities_.put(particle.velocity);
-    ids_.put(id);
-  }
+  void add(const GadgetParticle& particle) { arrays_.add(particle); }
 
   void finish() {
-    for (ByteWriter* writer : {&positions_, &velocities_, &ids_}) writer->flush();
+    arrays_.flush();
     file_->close();
     pending_.publish();
   }
@@ -43,10 +35,9 @@ class GadgetFile {
     return comm.open(path);
   }
 
-  GadgetLayout layout_;
   PendingFile pending_;
   std::unique_ptr<SharedFile> file_;
-  ByteWriter positions_, velocities_, ids_;
+  GadgetArrayWriter arrays_;
 };
 
 }  // namespace lapse

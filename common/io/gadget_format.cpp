@@ -3,15 +3,6 @@
 #include <cmath>
 
 namespace lapse {
-namespace {
-
-/// `x` is in box units, and need not lie in the box.
-float box_coordinate(double x, double box_size) {
-  const auto rounded = static_cast<float>((x - std::floor(x)) * box_size);
-  return rounded >= static_cast<float>(box_size) ? 0 : rounded;
-}
-
-}  // namespace
 
 GadgetHeader gadget_header(const GadgetSnapshot& snapshot, Index count, Index total, int files) {
   GadgetHeader header;
@@ -44,26 +35,11 @@ void write_gadget_frame(SharedFile& file, const GadgetHeader& header) {
   mark(layout.ids, layout.count * GadgetLayout::id);
 }
 
-GadgetParticle to_gadget(const GadgetSnapshot& snapshot, const Particle& particle, const LocalPotential& potential) {
-  const double a = 1 / (1 + snapshot.redshift);
-  const double dtau_drift = (a - snapshot.a) / (snapshot.a * snapshot.hubble);
-  const double dtau_kick = dtau_drift + snapshot.dtau_old / 2;
-
-  const auto& [id, x, q] = particle;
-  const double q_squared = q[0] * q[0] + q[1] * q[1] + q[2] * q[2];
-  const double e_squared = q_squared + a * a;
-  const double e = std::sqrt(e_squared);
-  // x' = (q/e) (1 + (3 - q^2/e^2) phi) and q' = -((q^2 + e^2)/e) grad phi
-  const double drift = dtau_drift * (1 + (3 - q_squared / e_squared) * potential.phi) / e;
-  const double kick = dtau_kick * (q_squared + e_squared) / e;
-  const double velocity_unit = a * std::sqrt(a) * km_per_s;
-
-  GadgetParticle moved{};
-  for (int axis = 0; axis < 3; ++axis) {
-    moved.position[axis] = box_coordinate(x[axis] + drift * q[axis], kpc_per_mpc * snapshot.box_size);
-    moved.velocity[axis] = static_cast<float>((q[axis] - kick * potential.gradient[axis]) / velocity_unit);
-  }
-  return moved;
+void write_gadget_particles(SharedFile& file, const GadgetLayout& layout, Index first,
+                            std::span<const GadgetParticle> particles) {
+  GadgetArrayWriter writer(file, layout.arrays(), first);
+  for (const GadgetParticle& particle : particles) writer.add(particle);
+  writer.flush();
 }
 
 }  // namespace lapse

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <limits>
 
-#include "common/backend/backend.hpp"
 #include "common/cosmology/cosmology.hpp"
+#include "common/io/byte_writer.hpp"
 
 namespace lapse {
 
@@ -51,19 +51,17 @@ struct GadgetLayout {
   Index velocities = positions + count * vector + 2 * marker;
   Index ids = velocities + count * vector + 2 * marker;
   Index file_size = ids + count * id + marker;
+
+  [[nodiscard]] std::array<Index, 3> arrays() const { return {positions, velocities, ids}; }
 };
 
-/// A snapshot at `redshift`, taken from a cycle at or near it.
+/// What the header says of a snapshot.
 struct GadgetSnapshot {
   Cosmology cosmology;
   double box_size = 0;       ///< Mpc/h
   double particle_mass = 0;  ///< share of the density parameter
   Index tracer_factor = 1;   ///< positive
   double redshift = 0;
-
-  double a = 1;  ///< of the cycle, as are the next two
-  double hubble = 1;
-  double dtau_old = 0;
 };
 
 /// For one of `files` files, which holds `count` of the `total` particles.
@@ -73,11 +71,35 @@ GadgetHeader gadget_header(const GadgetSnapshot& snapshot, Index count, Index to
 void write_gadget_frame(SharedFile& file, const GadgetHeader& header);
 
 struct GadgetParticle {
-  GadgetVector position;  ///< comoving kpc/h, inside the box after rounding
-  GadgetVector velocity;  ///< peculiar velocity / sqrt(a), km/s
+  GadgetVector position{};  ///< comoving kpc/h
+  GadgetVector velocity{};  ///< km/s; in a snapshot, over sqrt(a)
+  Index id = 0;
 };
 
-/// Moves a particle to the snapshot's redshift, and takes the half step's lag out of its momentum.
-GadgetParticle to_gadget(const GadgetSnapshot& snapshot, const Particle& particle, const LocalPotential& potential);
+/// Writes consecutive particles into the arrays of positions, velocities and IDs of a binary or an HDF5 file.
+class GadgetArrayWriter {
+ public:
+  /// `offsets` are those of the three arrays in the file, and `first` is the index of the first particle to write.
+  GadgetArrayWriter(SharedFile& file, const std::array<Index, 3>& offsets, Index first)
+      : positions_(file, offsets[0] + first * GadgetLayout::vector),
+        velocities_(file, offsets[1] + first * GadgetLayout::vector),
+        ids_(file, offsets[2] + first * GadgetLayout::id) {}
+
+  void add(const GadgetParticle& particle) {
+    positions_.put(particle.position);
+    velocities_.put(particle.velocity);
+    ids_.put(particle.id);
+  }
+  void flush() {
+    for (ByteWriter* writer : {&positions_, &velocities_, &ids_}) writer->flush();
+  }
+
+ private:
+  ByteWriter positions_, velocities_, ids_;
+};
+
+/// Some consecutive particles of a binary file, from its particle `first` on.
+void write_gadget_particles(SharedFile& file, const GadgetLayout& layout, Index first,
+                            std::span<const GadgetParticle> particles);
 
 }  // namespace lapse

@@ -66,8 +66,12 @@ class ParticlePart {
   void take_counts(const std::vector<Index>& counts);
 };
 
+/// A particle template may end after its positions.
+enum class GadgetBlocks { all, positions };
+
 /// Gadget's format 1 or 2.
-std::unique_ptr<ParticlePart> open_gadget_binary(const std::filesystem::path& path);
+std::unique_ptr<ParticlePart> open_gadget_binary(const std::filesystem::path& path,
+                                                 GadgetBlocks blocks = GadgetBlocks::all);
 /// The HDF5 of Gadget, of SWIFT or of `pcls`.
 std::unique_ptr<ParticlePart> open_hdf5_particles(const std::filesystem::path& path);
 

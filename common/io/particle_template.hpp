@@ -14,7 +14,7 @@ using ParticleTemplate = std::vector<Triple>;
 
 bool is_built_in_template(std::string_view name);
 
-/// Reads a Gadget-2 file or, if there is none and the path is the name of a built-in template, gives that.
+/// Reads a Gadget binary file or, if there is none and the path is the name of a built-in template, gives that.
 /// Throws BadInput.
 ParticleTemplate load_template(const std::filesystem::path& path);
 

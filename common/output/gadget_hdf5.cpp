@@ -4,7 +4,6 @@
 #include <array>
 
 #include "common/core/collective_try.hpp"
-#include "common/io/byte_writer.hpp"
 #include "common/io/files.hpp"
 #include "common/io/hdf5_object.hpp"
 #include "common/io/particle_part.hpp"
@@ -67,10 +66,10 @@ Gaps add_datasets(Hdf5Object& file, Index total) {
 }  // namespace
 
 // Rank 0 leaves gaps in the file, and all ranks fill them side by side.
-void write_gadget_hdf5(const std::filesystem::path& path, Backend& backend, int species,
-                       const GadgetSnapshot& snapshot) {
+void write_gadget_hdf5(const std::filesystem::path& path, Backend& backend, int species, const GadgetTracers& tracers) {
+  const GadgetSnapshot& snapshot = tracers.snapshot;
   const Communicator& comm = backend.comm();
-  const auto is_kept = [&](const Particle& particle) { return particle.id % snapshot.tracer_factor == 0; };
+  const auto is_kept = [&](const Particle& particle) { return tracers.keeps(particle); };
   std::array<Index, 1> below{0};
   backend.read_particles(species, false,
                          [&](auto particles, auto) { below[0] += std::ranges::count_if(particles, is_kept); });
@@ -89,19 +88,13 @@ void write_gadget_hdf5(const std::filesystem::path& path, Backend& backend, int 
   comm.sum(gaps);
 
   comm.fill(pending.path(), [&](SharedFile& file) {
-    ByteWriter positions(file, gaps[0] + below[0] * GadgetLayout::vector);
-    ByteWriter velocities(file, gaps[1] + below[0] * GadgetLayout::vector);
-    ByteWriter ids(file, gaps[2] + below[0] * GadgetLayout::id);
+    GadgetArrayWriter writer(file, gaps, below[0]);
     backend.read_particles(species, true, [&](auto particles, auto potentials) {
       for (std::size_t i = 0; i < particles.size(); ++i) {
-        if (!is_kept(particles[i])) continue;
-        const GadgetParticle moved = to_gadget(snapshot, particles[i], potentials[i]);
-        positions.put(moved.position);
-        velocities.put(moved.velocity);
-        ids.put(particles[i].id);
+        if (is_kept(particles[i])) writer.add(tracers.convert(particles[i], potentials[i]));
       }
     });
-    for (ByteWriter* writer : {&positions, &velocities, &ids}) writer->flush();
+    writer.flush();
   });
   pending.publish();
 }

@@ -4,12 +4,11 @@
 #include <filesystem>
 
 #include "common/backend/backend.hpp"
-#include "common/io/gadget_format.hpp"
+#include "common/output/gadget_tracers.hpp"
 
 namespace lapse {
 
 /// Collective.
-void write_gadget_hdf5(const std::filesystem::path& path, Backend& backend, int species,
-                       const GadgetSnapshot& snapshot);
+void write_gadget_hdf5(const std::filesystem::path& path, Backend& backend, int species, const GadgetTracers& tracers);
 
 }  // namespace lapse

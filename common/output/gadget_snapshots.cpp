@@ -16,15 +16,15 @@ namespace {
 namespace fs = std::filesystem;
 
 /// The particles that a snapshot keeps, by slab in y.
-struct Tracers {
+struct Slabs {
   Backend& backend;
   int species;
-  const GadgetSnapshot& snapshot;
+  const GadgetTracers& tracers;
   int slabs;
 
   /// -1 for a particle that is not kept.
   [[nodiscard]] int slab_of(const Particle& particle) const {
-    if (particle.id % snapshot.tracer_factor != 0) return -1;
+    if (!tracers.keeps(particle)) return -1;
     return std::min(static_cast<int>(particle.x[1] * slabs), slabs - 1);
   }
 
@@ -45,7 +45,7 @@ struct Tracers {
       for (std::size_t i = 0; i < particles.size(); ++i) {
         const int index = slab_of(particles[i]) - first;
         if (index < 0 || index >= std::ssize(files)) continue;
-        files[index].add(particles[i].id, to_gadget(snapshot, particles[i], potentials[i]));
+        files[index].add(tracers.convert(particles[i], potentials[i]));
       }
     });
     for (GadgetFile& file : files) file.finish();
@@ -67,49 +67,49 @@ Index checked_total(const std::vector<Index>& counts, const fs::path& path) {
 fs::path piece_path(const fs::path& path, int piece) { return fmt::format("{}.{}", path.string(), piece); }
 
 /// One file for each slab, to which every rank contributes.
-void write_shared(const std::vector<fs::path>& paths, const Tracers& tracers) {
-  const Communicator& comm = tracers.backend.comm();
-  std::vector<Index> counts = tracers.counts();
+void write_shared(const std::vector<fs::path>& paths, const Slabs& source) {
+  const Communicator& comm = source.backend.comm();
+  std::vector<Index> counts = source.counts();
   std::vector<Index> below = counts;
   comm.sum(counts);
   comm.exclusive_sum(below);
   const Index total = checked_total(counts, paths.front());
 
   constexpr int open_at_once = 16;  // bounds the buffers and the file descriptors
-  for (int first = 0; first < tracers.slabs; first += open_at_once) {
+  for (int first = 0; first < source.slabs; first += open_at_once) {
     std::deque<GadgetFile> files;
-    for (int slab = first; slab < std::min(first + open_at_once, tracers.slabs); ++slab) {
-      const GadgetHeader header = gadget_header(tracers.snapshot, counts[slab], total, tracers.slabs);
+    for (int slab = first; slab < std::min(first + open_at_once, source.slabs); ++slab) {
+      const GadgetHeader header = gadget_header(source.tracers.snapshot, counts[slab], total, source.slabs);
       files.emplace_back(paths[slab], comm, header, below[slab]);
     }
-    tracers.fill(files, first);
+    source.fill(files, first);
   }
 }
 
 }  // namespace
 
-void write_gadget(const fs::path& path, Backend& backend, int species, const GadgetSnapshot& snapshot) {
-  write_shared({path}, {backend, species, snapshot, 1});
+void write_gadget(const fs::path& path, Backend& backend, int species, const GadgetTracers& tracers) {
+  write_shared({path}, {backend, species, tracers, 1});
 }
 
-void write_gadget_slabs(const fs::path& path, Backend& backend, int species, const GadgetSnapshot& snapshot,
-                        int slabs) {
+void write_gadget_slabs(const fs::path& path, Backend& backend, int species, const GadgetTracers& tracers, int slabs) {
   std::vector<fs::path> paths(slabs);
   for (int slab = 0; slab < slabs; ++slab) paths[slab] = piece_path(path, slab);
-  write_shared(paths, {backend, species, snapshot, slabs});
+  write_shared(paths, {backend, species, tracers, slabs});
 }
 
-void write_gadget_per_rank(const fs::path& path, Backend& backend, int species, const GadgetSnapshot& snapshot) {
+void write_gadget_per_rank(const fs::path& path, Backend& backend, int species, const GadgetTracers& tracers) {
   const Communicator& comm = backend.comm();
-  const Tracers tracers{backend, species, snapshot, 1};
+  const Slabs source{backend, species, tracers, 1};
   std::vector<Index> counts(comm.size());
-  counts[comm.rank()] = tracers.counts().front();
+  counts[comm.rank()] = source.counts().front();
   comm.sum(counts);
-  const GadgetHeader header = gadget_header(snapshot, counts[comm.rank()], checked_total(counts, path), comm.size());
+  const GadgetHeader header =
+      gadget_header(tracers.snapshot, counts[comm.rank()], checked_total(counts, path), comm.size());
   collective_try(comm, [&] {
     std::deque<GadgetFile> files;
     files.emplace_back(piece_path(path, comm.rank()), self_comm(), header, 0);
-    tracers.fill(files, 0);
+    source.fill(files, 0);
   });
 }
 

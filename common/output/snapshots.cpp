@@ -43,14 +43,14 @@ Index tracers(const SpeciesInfo& species, const SpeciesSettings& settings) {
   return settings.tracer_factor == 0 ? 0 : divide_up(species.count, settings.tracer_factor);
 }
 
-void write_gadget_files(const std::filesystem::path& path, Backend& backend, int species,
-                        const GadgetSnapshot& snapshot, const OutputSettings& output, int slabs) {
+void write_gadget_files(const std::filesystem::path& path, Backend& backend, int species, const GadgetTracers& kept,
+                        const OutputSettings& output, int slabs) {
   if (!output.snapshots.contains(Output::multi_gadget2)) {
-    write_gadget(path, backend, species, snapshot);
+    write_gadget(path, backend, species, kept);
   } else if (slabs > 0) {
-    write_gadget_slabs(path, backend, species, snapshot, slabs);
+    write_gadget_slabs(path, backend, species, kept, slabs);
   } else {
-    write_gadget_per_rank(path, backend, species, snapshot);
+    write_gadget_per_rank(path, backend, species, kept);
   }
 }
 
@@ -72,18 +72,13 @@ void write_snapshot(Backend& backend, const Settings& settings, const std::vecto
       write_particles(snapshot_path(output, time.number, tag + ".h5"), backend, i, mass, settings, time.a);
     }
     if (settings.species[i].tracer_factor == 0) continue;
-    const GadgetSnapshot snapshot{.cosmology = settings.cosmology,
-                                  .box_size = settings.box_size,
-                                  .particle_mass = mass,
-                                  .tracer_factor = settings.species[i].tracer_factor,
-                                  .redshift = time.redshift,
-                                  .a = time.a,
-                                  .hubble = time.hubble,
-                                  .dtau_old = time.dtau_old};
+    const GadgetSnapshot snapshot{settings.cosmology, settings.box_size, mass, settings.species[i].tracer_factor,
+                                  time.redshift};
+    const GadgetTracers kept{snapshot, time.a, time.hubble, time.lag};
     if (writes_gadget(output))
-      write_gadget_files(snapshot_path(output, time.number, tag), backend, i, snapshot, output, slabs);
+      write_gadget_files(snapshot_path(output, time.number, tag), backend, i, kept, output, slabs);
     if (output.snapshots.contains(Output::gadget_hdf5)) {
-      write_gadget_hdf5(snapshot_path(output, time.number, tag + ".hdf5"), backend, i, snapshot);
+      write_gadget_hdf5(snapshot_path(output, time.number, tag + ".hdf5"), backend, i, kept);
     }
   }
 }

@@ -5,6 +5,7 @@
 
 #include "common/backend/backend.hpp"
 #include "common/settings/settings.hpp"
+#include "common/stepping/momentum_lag.hpp"
 
 namespace lapse {
 
@@ -14,7 +15,7 @@ struct SnapshotTime {
   double redshift = 0;
   double a = 1;
   double hubble = 1;
-  double dtau_old = 0;
+  MomentumLag lag{};
 };
 
 /// Collective. multi-Gadget2 is cut into `slabs` files along y or, if that is 0, into one for each rank.

@@ -40,7 +40,7 @@ void Recorder::snapshots(const Cycle& cycle) {
     const auto stage = backend_.clock().time_whole("snapshots");
     double redshift = settings.output.snapshot_redshifts[number];
     if (settings.output.timing == OutputTiming::exact) redshift = std::min(redshift, settings.initial_redshift);
-    write_snapshot(backend_, settings, species_, slabs_, {number, redshift, cycle.a, cycle.hubble, cycle.dtau_old});
+    write_snapshot(backend_, settings, species_, slabs_, {number, redshift, cycle.a, cycle.hubble, cycle.lag});
     ExtensionHost(plan_, backend_).write_snapshot(number, cycle.a);
   }
 }

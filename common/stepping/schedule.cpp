@@ -100,6 +100,7 @@ class LeapfrogSteps {
     cycle.hubble = background_.hubble(a);
     cycle.tau = tau;
     cycle.dtau_old = dtau_old;
+    cycle.lag = {dtau_old / 2};
     check_count(std::ssize(cycles_) + 1);
     if (!std::isfinite(cycle.hubble)) refuse(fmt::format("the expansion diverges in cycle {}; lower", cycle.number));
     cycles_.push_back(cycle);

@@ -6,6 +6,7 @@
 #include "common/backend/backend.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/settings/settings.hpp"
+#include "common/stepping/momentum_lag.hpp"
 
 namespace lapse {
 
@@ -24,6 +25,7 @@ struct Cycle {
   double tau = 0;
   double dtau = 0;                 ///< the coming step; 0 in the last cycle, which moves nothing
   double dtau_old = 0;             ///< 0 in the first cycle
+  MomentumLag lag;                 ///< at output
   double a_drift = 1;              ///< at tau + dtau / 2
   std::optional<Move> prescribed;  ///< in place of the leapfrog's kick and drift
 

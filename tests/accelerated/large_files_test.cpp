@@ -72,7 +72,7 @@ TEST_F(WritingRanks, FillAGadgetFileWhoseRecordsExceed2GB) {
   const Index own = count - 1 - ranks->rank();
   const GadgetSnapshot snapshot{.cosmology = {}, .box_size = 100, .particle_mass = 0.1};
   GadgetFile file(path, *ranks, gadget_header(snapshot, count, count, 1), own);
-  file.add(own << 8, {{1, 2, 3}, {4, 5, 6}});
+  file.add({{1, 2, 3}, {4, 5, 6}, own << 8});
   file.finish();
 
   Index record = 264;

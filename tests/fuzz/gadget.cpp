@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "common/core/errors.hpp"
-#include "common/io/gadget_template.hpp"
 #include "common/io/particle_files.hpp"
+#include "common/io/particle_template.hpp"
 #include "tests/fuzz/target.hpp"
 
 namespace lapse::fuzz {
@@ -20,9 +20,9 @@ bool is_finite(const Triple& x) {
 }
 
 /// Empty if it is refused.
-ParticleTemplate read_template(std::string_view bytes) {
+ParticleTemplate read_template(const std::filesystem::path& path) {
   try {
-    ParticleTemplate points = parse_gadget_template(bytes);
+    ParticleTemplate points = load_template(path);
     require(!points.empty() && std::ranges::all_of(points, is_in_the_box), "a template has points, all in its box");
     return points;
   } catch (const BadInput&) {
@@ -59,15 +59,15 @@ void read(std::string_view bytes) {
   const auto path = as_file("ics.0", first);
   as_file("ics.1", bytes.substr(std::min(first.size() + separator.size(), bytes.size())));
 
-  const ParticleTemplate points = read_template(first);
+  const ParticleTemplate points = read_template(path);
   const std::vector<Particle> particles = read_particles(path, Geometry::periodic, std::ssize(bytes));
   read_particles(path, Geometry::cone, std::ssize(bytes));
   if (points.empty() || particles.empty()) return;
-  require(points.size() == particles.size(), "both readers find the same number of particles");
+  require(points.size() == particles.size(), "a template and a start have the same number of particles");
   for (std::size_t i = 0; i < points.size(); ++i) {
     for (int axis = 0; axis < 3; ++axis) {
       const double apart = std::remainder(points[i][axis] - particles[i].x[axis], 1.0);
-      require(std::abs(apart) < 1e-7, "both readers find the same positions");
+      require(std::abs(apart) < 1e-7, "a template and a start have the same positions");
     }
   }
 }

@@ -53,15 +53,13 @@ std::unique_ptr<Backend> backend_with(const std::vector<Particle>& particles) {
   return backend;
 }
 
-/// Taken at the time of its cycle, so that nothing moves.
 GadgetSnapshot draw_snapshot() {
   const double redshift = draw_real(0, 200);
   return {.cosmology = {},
           .box_size = draw_real(1, 1e4),
           .particle_mass = 0.1,
           .tracer_factor = draw_integer(1, 7),
-          .redshift = redshift,
-          .a = 1 / (1 + redshift)};
+          .redshift = redshift};
 }
 
 /// In two shares, as on two ranks.
@@ -95,11 +93,11 @@ RC_GTEST_PROP(Snapshots, InGadgetsFormatsGiveBackTheTracersFromAnyNumberOfFiles,
   const InputFolder folder;
   fs::path path = folder.path() / "snap";
   if (const auto slabs = static_cast<int>(draw_integer(0, 20)); draw_flag()) {
-    write_gadget_hdf5(path, *backend_with(particles), 0, snapshot);
+    write_gadget_hdf5(path, *backend_with(particles), 0, {snapshot, 1 / (1 + snapshot.redshift)});
   } else if (slabs == 0) {
-    write_gadget(path, *backend_with(particles), 0, snapshot);
+    write_gadget(path, *backend_with(particles), 0, {snapshot, 1 / (1 + snapshot.redshift)});
   } else {
-    write_gadget_slabs(path, *backend_with(particles), 0, snapshot, slabs);
+    write_gadget_slabs(path, *backend_with(particles), 0, {snapshot, 1 / (1 + snapshot.redshift)}, slabs);
     path += fmt::format(".{}", draw_integer(0, slabs - 1));
   }
 
@@ -141,12 +139,12 @@ RC_GTEST_PROP(Snapshots, OfAFieldKeepEveryBitAtItsNode, ()) {
 }
 
 RC_GTEST_PROP(GadgetFiles, HoldNoCoordinateOutsideTheBoxHoweverFarTheLastMoveGoes, ()) {
-  GadgetSnapshot snapshot = draw_snapshot();
-  snapshot.a *= 1 + std::ldexp(draw_real(-1, 1), -static_cast<int>(draw_integer(1, 50)));
-  snapshot.hubble = 0.01;
+  const GadgetSnapshot snapshot = draw_snapshot();
+  const double later = 1 + std::ldexp(draw_real(-1, 1), -static_cast<int>(draw_integer(1, 50)));
+  const GadgetTracers tracers{snapshot, later / (1 + snapshot.redshift), 0.01};
   const double box = gadget_header(snapshot, 1, 1, 1).box_size;
   for (const Particle& particle : draw_particles()) {
-    for (const double x : to_gadget(snapshot, particle, {}).position) {
+    for (const double x : tracers.convert(particle, {}).position) {
       RC_ASSERT(x >= 0.0);
       RC_ASSERT(x < box);
     }
@@ -158,9 +156,9 @@ void write_as_they_are(const fs::path& path, const std::vector<Particle>& partic
   const GadgetHeader header = gadget_header(snapshot, std::ssize(particles), std::ssize(particles), 1);
   GadgetFile file(path, self_comm(), header, 0);
   for (const Particle& particle : particles) {
-    GadgetParticle stored{};
+    GadgetParticle stored{.id = particle.id};
     for (int axis = 0; axis < 3; ++axis) stored.position[axis] = static_cast<float>(particle.x[axis] * header.box_size);
-    file.add(particle.id, stored);
+    file.add(stored);
   }
   file.finish();
 }

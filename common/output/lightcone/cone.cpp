@@ -49,6 +49,7 @@ Front Cone::front(const Cycle& cycle) const {
           .hubble = cycle.hubble,
           .dtau = dtau,
           .dtau_old = cycle.dtau_old,
+          .lag = cycle.lag,
           .full_step = full_step(cycle),
           .a_ahead = background_.advance(cycle.a, dtau / 2),
           .a_behind = background_.advance(cycle.a, -cycle.dtau_old / 2)};

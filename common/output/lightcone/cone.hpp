@@ -8,8 +8,6 @@
 
 namespace lapse::lightcone {
 
-constexpr double dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-
 /// The sphere on which a cone cuts the time of one cycle.
 struct Front {
   Index cycle = 0;
@@ -18,6 +16,7 @@ struct Front {
   double hubble = 0;
   double dtau = 0;  ///< the coming step; in the last cycle, the one that a longer run would take
   double dtau_old = 0;
+  MomentumLag lag{};
   double full_step = 0;  ///< what the step would be if no output shortened it
   double a_ahead = 1;    ///< in the middle of the coming step
   double a_behind = 1;   ///< in the middle of the last

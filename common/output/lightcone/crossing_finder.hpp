@@ -24,7 +24,7 @@ struct SpeedLimits {
 inline constexpr double crossing_rounding = 1e-6;
 
 struct Crossings {
-  std::vector<ConeParticle> written;
+  std::vector<GadgetParticle> written;
   std::vector<Image> remembered;
 };
 

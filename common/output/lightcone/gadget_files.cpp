@@ -5,22 +5,7 @@
 #include <array>
 #include <memory>
 
-#include "common/io/byte_writer.hpp"
-
 namespace lapse::lightcone {
-namespace {
-
-void write_particles(SharedFile& file, const GadgetLayout& layout, Index first, std::span<const ConeParticle> all) {
-  ByteWriter writer(file, layout.positions + first * GadgetLayout::vector);
-  for (const ConeParticle& particle : all) writer.put(particle.position);
-  writer.seek(layout.velocities + first * GadgetLayout::vector);
-  for (const ConeParticle& particle : all) writer.put(particle.velocity);
-  writer.seek(layout.ids + first * GadgetLayout::id);
-  for (const ConeParticle& particle : all) writer.put(particle.id);
-  writer.flush();
-}
-
-}  // namespace
 
 void remove_older_file(const std::filesystem::path& path, const Communicator& comm) {
   std::error_code ignored;
@@ -44,8 +29,8 @@ GadgetFiles::GadgetFiles(const std::filesystem::path& path, const GadgetSnapshot
   }
 }
 
-void GadgetFiles::add(std::vector<ConeParticle> particles) {
-  const auto kept = std::make_shared<const std::vector<ConeParticle>>(std::move(particles));
+void GadgetFiles::add(std::vector<GadgetParticle> particles) {
+  const auto kept = std::make_shared<const std::vector<GadgetParticle>>(std::move(particles));
   for (std::span rest(*kept); !rest.empty();) {
     const Index piece = next_ / per_file_;
     const Index first = next_ % per_file_;
@@ -53,7 +38,7 @@ void GadgetFiles::add(std::vector<ConeParticle> particles) {
     const std::span part = rest.first(std::min(std::ssize(rest), layout.count - first));
     if (part.empty()) throw std::logic_error("a light cone has more particles than were counted");
     queue_.submit(files_.at(piece), static_cast<Index>(part.size_bytes()),
-                  [kept, layout, first, part](SharedFile& file) { write_particles(file, layout, first, part); });
+                  [kept, layout, first, part](SharedFile& file) { write_gadget_particles(file, layout, first, part); });
     next_ += std::ssize(part);
     rest = rest.subspan(part.size());
   }

@@ -8,12 +8,6 @@
 
 namespace lapse::lightcone {
 
-struct ConeParticle {
-  GadgetVector position{};  ///< comoving kpc/h, not wrapped
-  GadgetVector velocity{};  ///< km/s
-  Index id = 0;
-};
-
 /// For a cycle without a file of that name, where one that an earlier run left would pass for this run's.
 void remove_older_file(const std::filesystem::path& path, const Communicator& comm);
 
@@ -25,7 +19,7 @@ class GadgetFiles {
               const Communicator& comm, FileQueue& queue);
 
   /// Local.
-  void add(std::vector<ConeParticle> particles);
+  void add(std::vector<GadgetParticle> particles);
 
  private:
   [[nodiscard]] Index count_in(Index piece) const { return std::min(per_file_, total_ - piece * per_file_); }

@@ -152,7 +152,7 @@ double cone_bytes(const Settings& settings, const Background& background, const 
     const double reach = std::clamp(cone.front(cycles.front()).radius, near, far);
     const double volume = 2 * std::numbers::pi / 3 * (1 - cos_opening) * (std::pow(reach, 3) - std::pow(near, 3));
     for (int index = 0; index < std::ssize(species); ++index) {
-      bytes += volume * tracers(cone, settings, species, index) * sizeof(ConeParticle);
+      bytes += volume * tracers(cone, settings, species, index) * sizeof(GadgetParticle);
     }
     Index files = 0;
     for (const Output field : cone.settings.outputs) files += std::ssize(map_components(field));

@@ -22,7 +22,7 @@ constexpr Index particles_per_job = 1 << 17;
 /// Gathers particles into jobs of a good size for writing.
 class Batches {
  public:
-  void append(const std::vector<ConeParticle>& particles) {
+  void append(const std::vector<GadgetParticle>& particles) {
     if (all_.empty() || std::ssize(all_.back()) + std::ssize(particles) > particles_per_job) {
       all_.emplace_back().reserve(particles_per_job);
     }
@@ -30,11 +30,11 @@ class Batches {
   }
   [[nodiscard]] bool has_full_one() const { return all_.size() > 1; }
   void move_to(GadgetFiles& files) {
-    for (std::vector<ConeParticle>& batch : std::exchange(all_, {})) files.add(std::move(batch));
+    for (std::vector<GadgetParticle>& batch : std::exchange(all_, {})) files.add(std::move(batch));
   }
 
  private:
-  std::vector<std::vector<ConeParticle>> all_;
+  std::vector<std::vector<GadgetParticle>> all_;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <limits>
 #include <map>
 #include <numbers>
@@ -12,8 +13,8 @@
 
 #include "common/core/errors.hpp"
 #include "common/initial/response_choice.hpp"
-#include "common/io/gadget_template.hpp"
 #include "tests/common/initial/gadget_bytes.hpp"
+#include "tests/common/settings/input_folder.hpp"
 
 namespace lapse {
 namespace {
@@ -34,9 +35,15 @@ std::map<Index, Triple> positions(const Lattice& lattice, const Subdomain& subdo
   return by_id;
 }
 
+ParticleTemplate load_bytes(const std::string& bytes) {
+  const InputFolder folder;
+  std::ofstream(folder.path() / "template", std::ios::binary) << bytes;
+  return load_template(folder.path() / "template");
+}
+
 std::string complaint(const std::string& bytes) {
   try {
-    parse_gadget_template(bytes);
+    load_bytes(bytes);
   } catch (const BadInput& bad) {
     return bad.what();
   }
@@ -56,11 +63,10 @@ TEST(ParticleTemplate, BuiltInCrystalsHaveGevolutionsOrder) {
 }
 
 TEST(ParticleTemplate, GadgetPositionsAreScaledAndWrapped) {
-  EXPECT_EQ(parse_gadget_template(gadget_bytes(8, {1, 2, 4, 8, 0, 6})),
-            (ParticleTemplate{{0.125, 0.25, 0.5}, {0, 0, 0.75}}));
+  EXPECT_EQ(load_bytes(gadget_bytes(8, {1, 2, 4, 8, 0, 6})), (ParticleTemplate{{0.125, 0.25, 0.5}, {0, 0, 0.75}}));
 }
 
-TEST(ParticleTemplate, OtherGadgetVariantsAreRefusedByName) {
+TEST(ParticleTemplate, DamagedFilesAreRefusedWithTheCause) {
   const std::string good = gadget_bytes(8, {1, 2, 4});
   const auto changed = [&](std::size_t offset, std::uint32_t word) {
     std::string bytes = good;
@@ -68,17 +74,15 @@ TEST(ParticleTemplate, OtherGadgetVariantsAreRefusedByName) {
     return bytes;
   };
   const std::vector<std::pair<std::string, std::string>> cases{
-      {std::string("\x08\0\0\0HEAD", 8) + good, "format 2"},
-      {changed(0, 0x00010000), "byte-swapped"},
-      {gadget_bytes<double>(8, {1, 2, 4}), "double-precision"},
       {changed(128, 4), "one of 4 files"},
       {changed(4, 1), "type 0"},
       {changed(8, 0), "no particles"},
-      {changed(8, 0xFFFFFFFF), "truncated"},
-      {changed(280, 13), "does not fit"},
+      {changed(8, 0xFFFFFFFF), "do not fit"},
+      {changed(280, 13), "do not fit"},
       {gadget_bytes(0, {1, 2, 4}), "box size"},
       {gadget_bytes(8, {1, 9, 4}), "outside"},
       {gadget_bytes(8, {1, std::numeric_limits<float>::quiet_NaN(), 4}), "outside"}};
+  EXPECT_EQ(complaint(gadget_bytes<double>(8, {1, 2, 4})), "accepted");
   for (const auto& [bytes, cause] : cases) EXPECT_THAT(complaint(bytes), HasSubstr(cause));
   for (std::size_t length = 0; length < good.size(); ++length) EXPECT_NE(complaint(good.substr(0, length)), "accepted");
 }

@@ -73,7 +73,7 @@ TEST(GadgetFiles, AreSplitBeyondTheirCapacityAndReplaceAnOlderWhole) {
   const fs::path path = folder.write("cdm", "of an earlier run");
   ThreadCommunicator::run(2, [&](const Communicator& comm) {
     FileQueue queue(comm);
-    std::vector<ConeParticle> own(comm.rank() == 0 ? 4 : 3);
+    std::vector<GadgetParticle> own(comm.rank() == 0 ? 4 : 3);
     for (int i = 0; i < std::ssize(own); ++i) own[i].id = 4 * comm.rank() + i;
     GadgetFiles(path, {}, std::ssize(own), 3, comm, queue).add(own);
     queue.publish_all();

@@ -45,6 +45,7 @@ class Flight {
       next.a = background_.advance(last.a_drift, dtau / 2);
       next.tau = last.tau + dtau;
       next.dtau_old = dtau;
+      next.lag = {dtau / 2};
       cycles_.push_back(next);
     }
     for (Cycle& cycle : cycles_) cycle.hubble = background_.hubble(cycle.a);

@@ -196,17 +196,16 @@ TEST(Gadget, TheHeaderSplitsATotalAbove32Bits) {
 }
 
 TEST(Gadget, PositionsStayInsideTheBoxAfterRounding) {
-  const GadgetParticle moved = to_gadget(today(), {0, {1 - 1e-12, 0.5, 0}, {}}, {});
+  const GadgetParticle moved = GadgetTracers{today()}.convert({0, {1 - 1e-12, 0.5, 0}, {}}, {});
   EXPECT_THAT(moved.position, ElementsAre(0, 50'000, 0));
 }
 
 TEST(Gadget, ASlowParticleIsMovedBackToTheRedshiftAndItsMomentumCatchesUp) {
   GadgetSnapshot snapshot = today();
   snapshot.redshift = 3;
-  snapshot.a = 0.25 / 0.99;  // so the snapshot lies 0.01 / H back
-  snapshot.hubble = 0.5;
-  snapshot.dtau_old = 0.1;
-  const GadgetParticle moved = to_gadget(snapshot, {0, {0, 0.5, 0.5}, {1e-4, 0, 0}}, {0, {0, 1e-3, 0}});
+  // The snapshot lies 0.01 / H before the cycle.
+  const GadgetTracers tracers{snapshot, 0.25 / 0.99, 0.5, {0.05}};
+  const GadgetParticle moved = tracers.convert({0, {0, 0.5, 0.5}, {1e-4, 0, 0}}, {0, {0, 1e-3, 0}});
   const double c = 299792.458;
   EXPECT_NEAR(moved.position[0], 1e5 * (1 - 0.02 * 4e-4), 0.01);
   EXPECT_NEAR(moved.velocity[0], c * 4e-4 / 0.5, 1e-4);
@@ -233,7 +232,7 @@ TEST_F(GadgetFiles, CountTheTracersThatTheyHoldInEachOfManySlabs) {
   GadgetSnapshot snapshot = today();
   snapshot.tracer_factor = 3;
   const auto backend = backend_with({{3, {0, 0.99, 0}, {}}, {4, {0, 0.5, 0}, {}}, {900, {0, 0.01, 0}, {}}});
-  write_gadget_slabs(folder / "s", *backend, 0, snapshot, 20);
+  write_gadget_slabs(folder / "s", *backend, 0, {snapshot}, 20);
   ASSERT_EQ(names().size(), 20U);
   EXPECT_EQ(contents("s.10").size(), 288U);
   EXPECT_EQ(value_at<std::uint32_t>("s.10", 4 + 100), 2U);

@@ -1,4 +1,4 @@
-#include "analysis/sky/particle_files.hpp"
+#include "analysis/sky/cone_particles.hpp"
 
 #include <fmt/format.h>
 
@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "analysis/progress_bar.hpp"
-#include "analysis/sky/binary_file.hpp"
 #include "common/core/errors.hpp"
+#include "common/io/particle_part.hpp"
 #include "common/output/lightcone/cone_format.hpp"
 
 namespace lapse::analysis {
@@ -17,39 +17,49 @@ namespace {
 
 constexpr Index piece_size = 262'144;
 
-/// Returns the number of parts that the header names.
-int add_file(std::vector<ParticlePiece>& pieces, const std::filesystem::path& path, int cone, Index cycle) {
-  const BinaryFile file(path);
-  file.check_record(GadgetLayout::marker, sizeof(GadgetHeader));
-  const auto header = file.item<GadgetHeader>(GadgetLayout::marker);
-  const GadgetLayout layout{header.count[1]};
-  file.check_record(layout.positions, layout.count * GadgetLayout::vector);
-  file.check_record(layout.velocities, layout.count * GadgetLayout::vector);
-  const Index id_bytes = file.item<std::uint32_t>(layout.ids - GadgetLayout::marker) == 4 * layout.count ? 4 : 8;
-  file.check_record(layout.ids, layout.count * id_bytes);
-  for (Index first = 0; first < layout.count; first += piece_size) {
-    pieces.push_back(
-        {path, cone, cycle, header.mass[1], layout, id_bytes, first, std::min(piece_size, layout.count - first)});
+/// Runs `use` on the opened file, and names the file in any complaint.
+void with_file(const std::filesystem::path& path, const std::function<void(ParticlePart&)>& use) {
+  try {
+    use(*open_gadget_binary(path));
+  } catch (const BadInput& bad) {
+    throw InputError(fmt::format("{}: {}", path.string(), bad.what()));
   }
-  return header.files;
+}
+
+/// Returns the number of parts that the header names.
+Index add_file(std::vector<ParticlePiece>& pieces, const std::filesystem::path& path, int cone, Index cycle) {
+  Index parts = 0;
+  with_file(path, [&](ParticlePart& file) {
+    const Index count = file.header.count;
+    parts = file.header.files;
+    if (count == 0) return;
+    ParticleColumns one;
+    one.resize(1);
+    file.read(0, one);
+    for (Index first = 0; first < count; first += piece_size) {
+      pieces.push_back({path, cone, cycle, one.masses[0], count, first, std::min(piece_size, count - first)});
+    }
+  });
+  return parts;
 }
 
 }  // namespace
 
-ConeParticles ParticlePiece::read() const {
-  const BinaryFile file(path);
-  ConeParticles particles{file.items<GadgetVector>(layout.positions + first * GadgetLayout::vector, count),
-                          file.items<GadgetVector>(layout.velocities + first * GadgetLayout::vector, count),
-                          {}};
-  if (id_bytes == 8) {
-    particles.ids = file.items<Index>(layout.ids + first * id_bytes, count);
-  } else {
-    const auto ids = file.items<std::uint32_t>(layout.ids + first * id_bytes, count);
-    particles.ids.assign(ids.begin(), ids.end());
-  }
-  for (const auto& [x, y, z] : particles.positions) {
-    if (!std::isfinite(x + y + z)) file.refuse("a position is not finite");
-  }
+std::vector<GadgetParticle> ParticlePiece::read() const {
+  std::vector<GadgetParticle> particles(count);
+  with_file(path, [&](ParticlePart& file) {
+    ParticleColumns columns;
+    columns.resize(count);
+    file.read(first, columns);
+    for (Index i = 0; i < count; ++i) {
+      particles[i].id = columns.ids[i];
+      for (int axis = 0; axis < 3; ++axis) {
+        if (!std::isfinite(columns.positions[3 * i + axis])) throw BadInput("a position is not finite");
+        particles[i].position[axis] = static_cast<float>(columns.positions[3 * i + axis]);
+        particles[i].velocity[axis] = static_cast<float>(columns.velocities[3 * i + axis]);
+      }
+    }
+  });
   return particles;
 }
 
@@ -63,7 +73,7 @@ void add_pieces(std::vector<ParticlePiece>& pieces, const OutputSettings& output
   if (std::filesystem::exists(whole)) {
     add_file(pieces, whole, cone, cycle);
   } else if (std::filesystem::exists(part(0))) {
-    const int parts = add_file(pieces, part(0), cone, cycle);
+    const Index parts = add_file(pieces, part(0), cone, cycle);
     for (int number = 1; number < parts; ++number) add_file(pieces, part(number), cone, cycle);
   }
 }
@@ -74,7 +84,7 @@ void warn_of_lost_files(const ToolCall& call, const std::vector<ParticlePiece>& 
   for (const ParticlePiece& piece : pieces) {
     const ParticlePiece* last = std::exchange(last_of_cone[piece.cone], &piece);
     if (last == nullptr || piece.cycle <= last->cycle + 1) continue;
-    if (std::min(last->layout.count, piece.layout.count) < many) continue;
+    if (std::min(last->in_file, piece.in_file) < many) continue;
     call.warn(
         fmt::format("the cycles between {} and {} have no particle file; if one is lost, so is its shell of particles",
                     last->path.string(), piece.path.string()));

@@ -11,24 +11,17 @@
 
 namespace lapse::analysis {
 
-struct ConeParticles {
-  std::vector<GadgetVector> positions;   ///< kpc/h
-  std::vector<GadgetVector> velocities;  ///< km/s
-  std::vector<Index> ids;
-};
-
 /// Successive particles of one file.
 struct ParticlePiece {
   std::filesystem::path path;
   int cone = 0;
   Index cycle = 0;
   double mass = 0;
-  GadgetLayout layout;
-  Index id_bytes = 8;
+  Index in_file = 0;  ///< the number of particles
   Index first = 0;
   Index count = 0;
 
-  [[nodiscard]] ConeParticles read() const;
+  [[nodiscard]] std::vector<GadgetParticle> read() const;
 };
 
 /// Adds the pieces of one cycle's file, or of its parts. A cycle without particles has no file. Throws InputError.
@@ -41,11 +34,5 @@ void warn_of_lost_files(const ToolCall& call, const std::vector<ParticlePiece>& 
 /// Runs `body` on the number of each piece, on the communicator's threads and with a progress bar.
 void for_each_piece(const ToolCall& call, const std::string& task, Index pieces,
                     const std::function<void(Index)>& body);
-
-/// Writes items from index `first` on into the array that begins at byte `array`.
-template <typename Item>
-void write_items(SharedFile& file, Index array, Index first, std::span<Item> items) {
-  file.write_at(array + first * Index{sizeof(Item)}, std::as_bytes(items));
-}
 
 }  // namespace lapse::analysis

@@ -7,8 +7,8 @@
 
 #include "analysis/particles/halo_catalogue.hpp"
 #include "analysis/particles/particle_spectrum.hpp"
-#include "analysis/progress_bar.hpp"
 #include "common/core/errors.hpp"
+#include "common/core/progress.hpp"
 #include "common/core/words.hpp"
 #include "common/io/files.hpp"
 #include "common/output/spectra.hpp"

@@ -1,6 +1,6 @@
 target_sources(
   lapse_analysis
-  PRIVATE ../progress_bar.cpp binary_file.cpp cap.cpp catalogue.cpp catalogue_file.cpp fits_map.cpp lccat.cpp lcmap.cpp
+  PRIVATE binary_file.cpp cap.cpp catalogue.cpp catalogue_file.cpp fits_map.cpp lccat.cpp lcmap.cpp
           options.cpp cone_particles.cpp past_cone.cpp rays.cpp raytrace.cpp ring_laplacian.cpp shell_files.cpp
           shell_metric.cpp stencils.cpp timeline.cpp tools.cpp)
 # Not HEALPix's imported target, whose -fopenmp would make the precompiled header unfit.

@@ -7,8 +7,8 @@
 #include <mutex>
 #include <utility>
 
-#include "analysis/progress_bar.hpp"
 #include "common/core/errors.hpp"
+#include "common/core/progress.hpp"
 #include "common/io/particle_part.hpp"
 #include "common/output/lightcone/cone_format.hpp"
 

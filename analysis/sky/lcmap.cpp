@@ -6,10 +6,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "analysis/progress_bar.hpp"
 #include "analysis/sky/commands.hpp"
 #include "analysis/sky/fits_map.hpp"
 #include "analysis/sky/ring_laplacian.hpp"
+#include "common/core/progress.hpp"
 
 namespace lapse::analysis {
 namespace {

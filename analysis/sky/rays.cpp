@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "analysis/progress_bar.hpp"
+#include "common/core/progress.hpp"
 
 namespace lapse::analysis {
 namespace {

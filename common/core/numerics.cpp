@@ -5,6 +5,7 @@
 #include <gsl/gsl_integration.h>
 #include <gsl/gsl_spline.h>
 
+#include <cmath>
 #include <mutex>
 #include <new>
 #include <stdexcept>
@@ -41,6 +42,15 @@ double integrate(const std::function<double(double)>& f, double from, double to,
                                       workspace.get(), &result, &error),
                   "quadrature");
   return result;
+}
+
+double bisect(const std::function<bool(double)>& holds, double inside, double outside, double tolerance) {
+  while (std::abs(outside - inside) > tolerance) {
+    const double middle = (inside + outside) / 2;
+    if (middle == inside || middle == outside) break;
+    (holds(middle) ? inside : outside) = middle;
+  }
+  return inside;
 }
 
 struct Spline::State {

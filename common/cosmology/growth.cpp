@@ -103,13 +103,7 @@ GrowthFactors Growth::at(double a) const {
 }
 
 double Growth::scale_factor(double growth) const {
-  double early = a_first_;
-  double late = a_last_;
-  while (late - early > 1e-14 * late) {
-    const double middle = (early + late) / 2;
-    (by_log_a_[first](std::log(middle)) < growth * unit_ ? early : late) = middle;
-  }
-  return (early + late) / 2;
+  return bisect([&](double a) { return by_log_a_[first](std::log(a)) < growth * unit_; }, a_first_, a_last_);
 }
 
 }  // namespace lapse

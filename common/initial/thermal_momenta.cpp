@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/core/numerics.hpp"
 #include "common/linear/random_stream.hpp"
 
 namespace lapse {
@@ -15,12 +16,8 @@ double fermi_dirac(double y) { return y * y / (std::exp(y) + 1); }
 
 /// Where the distribution has this height, between a point at which it is lower and its peak.
 double crossing(double height, double outside) {
-  double inside = 2.2177;
-  for (int halving = 0; halving < 60; ++halving) {
-    const double middle = (outside + inside) / 2;
-    (fermi_dirac(middle) < height ? outside : inside) = middle;
-  }
-  return inside;
+  constexpr double peak = 2.2177;
+  return bisect([&](double y) { return fermi_dirac(y) >= height; }, peak, outside);
 }
 
 /// One of a stack of rectangles of equal area that covers the distribution. Single precision is part of what a seed

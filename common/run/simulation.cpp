@@ -17,16 +17,6 @@ namespace {
 
 constexpr std::string_view set_up_stage = "set-up";
 
-class Stopwatch {
- public:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
-
 /// The most particles on a rank over their mean.
 double particle_imbalance(const Plan& plan, const Backend& backend) {
   std::array own{0.0};
@@ -117,14 +107,14 @@ class Simulation {
 
   Timing time_loop(Recorder& record, RunState& state) {
     const Index count = std::ssize(plan_.cycles);
-    Progress progress(log_, count - state.next, plan_.cycles[state.next].number);
+    ProgressBar progress(log_, "", count - state.next);
     const Stopwatch stopwatch;
     const Traffic before = traffic();
     Timing timing;
     for (bool goes_on = true; goes_on; ++timing.cycles) {
       const Cycle& cycle = run_cycle(plan_, *backend_, record, state);
       timing.imbalance = std::max(timing.imbalance, particle_imbalance(plan_, *backend_));
-      progress.show(cycle.number, cycle.redshift(), stopwatch.seconds());
+      progress.advance(1, fmt::format("cycle {:<5} z = {:<8.3f}", cycle.number, cycle.redshift()), stopwatch.seconds());
       goes_on = state.next < count && hibernate(cycle, record.cones(), state, progress);
     }
     record.cones().flush();
@@ -133,7 +123,7 @@ class Simulation {
   }
 
   /// Writes the checkpoints that are due after `cycle`. Returns whether the run goes on.
-  bool hibernate(const Cycle& cycle, LightCones& cones, const RunState& state, const Progress& progress) {
+  bool hibernate(const Cycle& cycle, LightCones& cones, const RunState& state, const ProgressBar& progress) {
     const CheckpointRequest request = requests_.take(backend_->comm());
     if (!cycle.checkpoints.any() && request.cause.empty()) return true;
     const auto stage = backend_->clock().time_whole("checkpoints");

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/core/errors.hpp"
+#include "common/core/numerics.hpp"
 #include "common/stepping/bullfrog.hpp"
 
 namespace lapse {
@@ -71,17 +72,14 @@ class LeapfrogSteps {
     return steps;
   }
 
-  /// By bisection. It errs on the short side, and the last step makes up the difference.
+  /// It errs on the short side, and the last step makes up the difference.
   [[nodiscard]] double shortening(Index steps, double target) const {
-    double short_of = 0;
-    double beyond = 1;
-    while (beyond - short_of > 1e-14) {
-      const double factor = (short_of + beyond) / 2;
+    const auto falls_short = [&](double factor) {
       double a = now();
       for (Index step = 0; step < steps; ++step) a = advance(a, factor * full_step(a));
-      (a < target ? short_of : beyond) = factor;
-    }
-    return short_of;
+      return a < target;
+    };
+    return bisect(falls_short, 0, 1, 1e-14);
   }
 
   void step_by(double dtau) { step_to(advance(now(), dtau), dtau); }

@@ -108,8 +108,9 @@ TEST(Stages, WhatIsNotFiniteStopsTheRunWithItsCycleAndName) {
 std::string progress_text(bool terminal, Index cycles, double seconds_per_cycle) {
   std::ostringstream stream;
   {
-    Progress progress({stream, terminal}, cycles);
-    for (Index i = 0; i < cycles; ++i) progress.show(i, 2.5, seconds_per_cycle * static_cast<double>(i + 1));
+    ProgressBar progress({stream, terminal}, "", cycles);
+    for (Index i = 0; i < cycles; ++i)
+      progress.advance(1, "cycle " + std::to_string(i), seconds_per_cycle * static_cast<double>(i + 1));
   }
   return stream.str();
 }
@@ -119,7 +120,7 @@ Index line_count(const std::string& text) { return std::count(text.begin(), text
 TEST(Progress, ALogGetsTheFirstCycleAndEveryFivePercent) {
   const std::string text = progress_text(false, 1000, 0.5);
   EXPECT_EQ(line_count(text), 21);
-  EXPECT_THAT(text, HasSubstr(" 50 %  cycle 499   z = 2.500    4 min 10 s left\n"));
+  EXPECT_THAT(text, HasSubstr(" 50 %  cycle 499 4 min 10 s left\n"));
   EXPECT_THAT(text, AllOf(Not(HasSubstr("\r")), Not(HasSubstr("\033"))));
 }
 

@@ -4,12 +4,12 @@
 #include <deque>
 #include <map>
 
-#include "common/backend/extension_meshes.hpp"
+#include "common/backend/extra_fields.hpp"
 #include "reference/state.hpp"
 
 namespace lapse::reference {
 
-class ReferenceMeshes final : public ExtensionMeshes {
+class ReferenceMeshes final : public ExtraFields {
  public:
   explicit ReferenceMeshes(ReferenceState& state) : state_(state), padded_{state.mesh.n + 2} {}
 

@@ -23,7 +23,7 @@ class ReferenceBackend final : public Backend {
   [[nodiscard]] Index own_particles(int species) const override {
     return std::ssize(state_.species.at(species).bodies);
   }
-  [[nodiscard]] ExtensionMeshes& extension_meshes() override { return extensions_; }
+  [[nodiscard]] ExtraFields& extra_fields() override { return extensions_; }
 
   void add_species(double particle_mass, const ParticleSource& source) override {
     Species species{particle_mass * static_cast<double>(mesh_.size()), {}};

@@ -32,7 +32,7 @@ LAPSE_HOST_DEVICE LocalPotential potential_at(const Position<Real>& x, Index n, 
            side * (upper[0] - lower[0])}};
 }
 
-/// With the margin that Backend::read_shell promises.
+/// With the margin that Readout::read_shell promises.
 LAPSE_HOST_DEVICE bool lies_in(const ShellRegion& shell, const Triple& x) {
   constexpr double margin = 1e-9;
   const Triple r{x[0] - shell.centre[0], x[1] - shell.centre[1], x[2] - shell.centre[2]};

@@ -46,7 +46,7 @@ class EngineBackend final : public Backend {
     return {decomposition.y.begin, decomposition.y.end, decomposition.z.begin, decomposition.z.end};
   }
   [[nodiscard]] Index own_particles(int species) const override { return state_.species.at(species).size(); }
-  [[nodiscard]] ExtensionMeshes& extension_meshes() override { return extensions_; }
+  [[nodiscard]] ExtraFields& extra_fields() override { return extensions_; }
 
   void add_species(double particle_mass, const ParticleSource& source) override {
     state_.species.push_back(engine_.make_species(particle_mass, source));

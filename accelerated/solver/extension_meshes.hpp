@@ -3,12 +3,12 @@
 
 #include "accelerated/solver/mover.hpp"
 #include "accelerated/solver/observable.hpp"
-#include "common/backend/extension_meshes.hpp"
+#include "common/backend/extra_fields.hpp"
 
 namespace lapse::solver {
 
 template <class Engine>
-class EngineMeshes final : public ExtensionMeshes {
+class EngineMeshes final : public ExtraFields {
  public:
   using Real = typename Engine::Real;
   using Mesh = typename Engine::Mesh;

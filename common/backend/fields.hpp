@@ -109,11 +109,4 @@ struct DensitySpectrum {
   bool full_window = false;
 };
 
-/// One part of a back end's state other than its particles, in an order that is the same on all back ends and ranks.
-struct StateArray {
-  std::string name;
-  Index length = 0;
-  Precision precision = Precision::float64;  ///< enough to hold the values exactly
-};
-
 }  // namespace lapse

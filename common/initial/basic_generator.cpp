@@ -27,7 +27,7 @@ std::vector<SpeciesInfo> BasicGenerator::species() const {
   return all;
 }
 
-void BasicGenerator::realise(Backend& backend) const {
+void BasicGenerator::realise(Initializer& backend) const {
   const auto all = species();
   for (int s = 0; s < std::ssize(all); ++s) backend.add_species(all[s].particle_mass, source_of(s));
   std::visit([&](const auto& amplitudes) { perturb(backend, amplitudes); }, amplitudes_);
@@ -58,7 +58,7 @@ OldMomenta BasicGenerator::old_momenta(int species) const {
   return settings_.species[species].non_cold ? OldMomenta::kept : OldMomenta::replaced;
 }
 
-void BasicGenerator::perturb(Backend& backend, const TransferAmplitudes& amplitudes) const {
+void BasicGenerator::perturb(Initializer& backend, const TransferAmplitudes& amplitudes) const {
   for (const auto& [selection, density, divergence, species] : amplitudes.populations) {
     backend.displace(species, selection, displacement_potential(density, species));
     backend.set_momenta(species, selection, potential_of(divergence), old_momenta(species));
@@ -67,7 +67,7 @@ void BasicGenerator::perturb(Backend& backend, const TransferAmplitudes& amplitu
 }
 
 // With only a density to go by, assume the growing mode: phi from the particles, and q from a constant phi.
-void BasicGenerator::perturb(Backend& backend, const Spline& density) const {
+void BasicGenerator::perturb(Initializer& backend, const Spline& density) const {
   const Cosmology& cosmology = background_.cosmology();
   const double a = 1 / (1 + settings_.initial_redshift);
   const double hubble = background_.hubble(a);

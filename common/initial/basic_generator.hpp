@@ -24,14 +24,14 @@ class BasicGenerator final : public Generator {
 
   [[nodiscard]] std::vector<SpeciesInfo> species() const override;
   [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
-  void realise(Backend& backend) const override;
+  void realise(Initializer& backend) const override;
 
  private:
   /// Unperturbed: at rest, or with thermal momenta.
   [[nodiscard]] ParticleSource source_of(int species) const;
   [[nodiscard]] OldMomenta old_momenta(int species) const;
-  void perturb(Backend& backend, const TransferAmplitudes& amplitudes) const;
-  void perturb(Backend& backend, const Spline& density) const;
+  void perturb(Initializer& backend, const TransferAmplitudes& amplitudes) const;
+  void perturb(Initializer& backend, const Spline& density) const;
   [[nodiscard]] Modes displacement_potential(const std::function<double(double)>& density, int species) const;
   /// The f with -Laplacian f = source.
   [[nodiscard]] Modes potential_of(const Spline& source) const;

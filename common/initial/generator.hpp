@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/initializer.hpp"
 #include "common/core/diagnostics.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/initial/displacement_response.hpp"
@@ -27,7 +27,7 @@ class Generator {
   [[nodiscard]] virtual std::vector<std::string> notes() const { return {}; }
   /// Gives a fresh back end its particles and, as far as the run will use them, phi and b at the initial redshift.
   /// The first solve_metric() supplies chi.
-  virtual void realise(Backend& backend) const = 0;
+  virtual void realise(Initializer& backend) const = 0;
 };
 
 // Makers of generators throw InputError, and do no work that grows with the volume of the mesh.

@@ -4,7 +4,7 @@
 #include <functional>
 #include <span>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/initializer.hpp"
 #include "common/io/particle_template.hpp"
 
 namespace lapse {

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/initializer.hpp"
 #include "common/initial/displacement_response.hpp"
 #include "common/linear/live_modes.hpp"
 #include "common/linear/random_field.hpp"

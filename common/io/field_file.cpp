@@ -71,7 +71,7 @@ void check_field_file(const InputFile& file, Index n, Index components, Diagnost
   }
 }
 
-NodeValues read_field_file(const InputFile& file, const Backend& backend, Index component, double factor) {
+NodeValues read_field_file(const InputFile& file, const BackendRole& backend, Index component, double factor) {
   std::shared_ptr<const SubdomainValues> values;
   collective_try(backend.comm(), [&] {
     try {

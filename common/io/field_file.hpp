@@ -1,7 +1,8 @@
 // Fields on the mesh, from HDF5 files in the layout of the snapshots.
 #pragma once
 
-#include "common/backend/backend.hpp"
+#include "common/backend/fields.hpp"
+#include "common/backend/role.hpp"
 #include "common/core/diagnostics.hpp"
 #include "common/io/input_file.hpp"
 
@@ -12,6 +13,6 @@ void check_field_file(const InputFile& file, Index n, Index components, Diagnost
 
 /// Collective. Reads one component in the back end's subdomain, times `factor`; the result owns the values.
 /// Throws InputError if one is not finite.
-NodeValues read_field_file(const InputFile& file, const Backend& backend, Index component = 0, double factor = 1);
+NodeValues read_field_file(const InputFile& file, const BackendRole& backend, Index component = 0, double factor = 1);
 
 }  // namespace lapse

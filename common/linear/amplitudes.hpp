@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/particles.hpp"
 #include "common/core/numerics.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/linear/table_checks.hpp"

@@ -66,7 +66,7 @@ Gaps add_datasets(Hdf5Object& file, Index total) {
 }  // namespace
 
 // Rank 0 leaves gaps in the file, and all ranks fill them side by side.
-void write_gadget_hdf5(const std::filesystem::path& path, Backend& backend, int species, const GadgetTracers& tracers) {
+void write_gadget_hdf5(const std::filesystem::path& path, Readout& backend, int species, const GadgetTracers& tracers) {
   const GadgetSnapshot& snapshot = tracers.snapshot;
   const Communicator& comm = backend.comm();
   const auto is_kept = [&](const Particle& particle) { return tracers.keeps(particle); };

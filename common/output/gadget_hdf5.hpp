@@ -3,12 +3,12 @@
 
 #include <filesystem>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/readout.hpp"
 #include "common/output/gadget_tracers.hpp"
 
 namespace lapse {
 
 /// Collective.
-void write_gadget_hdf5(const std::filesystem::path& path, Backend& backend, int species, const GadgetTracers& tracers);
+void write_gadget_hdf5(const std::filesystem::path& path, Readout& backend, int species, const GadgetTracers& tracers);
 
 }  // namespace lapse

@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 
 /// The particles that a snapshot keeps, by slab in y.
 struct Slabs {
-  Backend& backend;
+  Readout& backend;
   int species;
   const GadgetTracers& tracers;
   int slabs;
@@ -88,17 +88,17 @@ void write_shared(const std::vector<fs::path>& paths, const Slabs& source) {
 
 }  // namespace
 
-void write_gadget(const fs::path& path, Backend& backend, int species, const GadgetTracers& tracers) {
+void write_gadget(const fs::path& path, Readout& backend, int species, const GadgetTracers& tracers) {
   write_shared({path}, {backend, species, tracers, 1});
 }
 
-void write_gadget_slabs(const fs::path& path, Backend& backend, int species, const GadgetTracers& tracers, int slabs) {
+void write_gadget_slabs(const fs::path& path, Readout& backend, int species, const GadgetTracers& tracers, int slabs) {
   std::vector<fs::path> paths(slabs);
   for (int slab = 0; slab < slabs; ++slab) paths[slab] = piece_path(path, slab);
   write_shared(paths, {backend, species, tracers, slabs});
 }
 
-void write_gadget_per_rank(const fs::path& path, Backend& backend, int species, const GadgetTracers& tracers) {
+void write_gadget_per_rank(const fs::path& path, Readout& backend, int species, const GadgetTracers& tracers) {
   const Communicator& comm = backend.comm();
   const Slabs source{backend, species, tracers, 1};
   std::vector<Index> counts(comm.size());

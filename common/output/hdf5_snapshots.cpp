@@ -46,7 +46,7 @@ void put_particle(ByteWriter& writer, const Particle& particle, Precision precis
 
 }  // namespace
 
-void write_field(const std::filesystem::path& path, const Backend& backend, const FieldSource& source,
+void write_field(const std::filesystem::path& path, const Readout& backend, const FieldSource& source,
                  const Settings& settings, double a) {
   const Hdf5Label label{backend.precision(), a, settings.box_size, source.units};
   const Index side = settings.n / settings.output.downgrade;
@@ -62,13 +62,13 @@ void write_field(const std::filesystem::path& path, const Backend& backend, cons
       });
 }
 
-void write_field(const std::filesystem::path& path, Backend& backend, Quantity quantity, const Settings& settings,
+void write_field(const std::filesystem::path& path, Readout& backend, Quantity quantity, const Settings& settings,
                  double a) {
   const auto read = [&](const auto& sink) { backend.read_field(quantity, a, settings.output.downgrade, sink); };
   write_field(path, backend, {component_count(quantity), units_of(quantity), read}, settings, a);
 }
 
-void write_particles(const std::filesystem::path& path, Backend& backend, int species, double particle_mass,
+void write_particles(const std::filesystem::path& path, Readout& backend, int species, double particle_mass,
                      const Settings& settings, double a) {
   const Communicator& comm = backend.comm();
   std::array<Index, 1> total{0};

@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/readout.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {
@@ -15,12 +15,12 @@ struct FieldSource {
   std::function<void(const std::function<void(const FieldRows&)>&)> read;  ///< downgraded
 };
 
-void write_field(const std::filesystem::path& path, const Backend& backend, const FieldSource& source,
+void write_field(const std::filesystem::path& path, const Readout& backend, const FieldSource& source,
                  const Settings& settings, double a);
-void write_field(const std::filesystem::path& path, Backend& backend, Quantity quantity, const Settings& settings,
+void write_field(const std::filesystem::path& path, Readout& backend, Quantity quantity, const Settings& settings,
                  double a);
 
-void write_particles(const std::filesystem::path& path, Backend& backend, int species, double particle_mass,
+void write_particles(const std::filesystem::path& path, Readout& backend, int species, double particle_mass,
                      const Settings& settings, double a);
 
 }  // namespace lapse

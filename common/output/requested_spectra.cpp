@@ -21,7 +21,7 @@ struct Family {
 
 class RequestedSpectra {
  public:
-  RequestedSpectra(Backend& backend, const Settings& settings, const Background& background, double a)
+  RequestedSpectra(Readout& backend, const Settings& settings, const Background& background, double a)
       : backend_(backend), settings_(settings), background_(background), a_(a), spectra_{1 / a - 1, {}} {}
 
   void fields() {
@@ -144,7 +144,7 @@ class RequestedSpectra {
     member(family, "cdmxb", "cdm x baryons", SpeciesSet::only(0), SpeciesSet::only(1));
   }
 
-  Backend& backend_;
+  Readout& backend_;
   const Settings& settings_;
   const Background& background_;
   double a_;
@@ -154,7 +154,7 @@ class RequestedSpectra {
 
 }  // namespace
 
-Spectra measure_spectra(Backend& backend, const Settings& settings, const Background& background, double a,
+Spectra measure_spectra(Readout& backend, const Settings& settings, const Background& background, double a,
                         const LinearSources& linear, SpeciesSet linear_species) {
   RequestedSpectra requested(backend, settings, background, a);
   requested.fields();

@@ -8,7 +8,7 @@ namespace lapse {
 
 /// Collective. `linear_species` are those whose density `linear` holds, so that their particles must not count again.
 /// Throws CollectiveError if a spectrum is not finite.
-Spectra measure_spectra(Backend& backend, const Settings& settings, const Background& background, double a,
+Spectra measure_spectra(Readout& backend, const Settings& settings, const Background& background, double a,
                         const LinearSources& linear = {}, SpeciesSet linear_species = SpeciesSet::none());
 
 }  // namespace lapse

@@ -43,7 +43,7 @@ Index tracers(const SpeciesInfo& species, const SpeciesSettings& settings) {
   return settings.tracer_factor == 0 ? 0 : divide_up(species.count, settings.tracer_factor);
 }
 
-void write_gadget_files(const std::filesystem::path& path, Backend& backend, int species, const GadgetTracers& kept,
+void write_gadget_files(const std::filesystem::path& path, Readout& backend, int species, const GadgetTracers& kept,
                         const OutputSettings& output, int slabs) {
   if (!output.snapshots.contains(Output::multi_gadget2)) {
     write_gadget(path, backend, species, kept);
@@ -56,7 +56,7 @@ void write_gadget_files(const std::filesystem::path& path, Backend& backend, int
 
 }  // namespace
 
-void write_snapshot(Backend& backend, const Settings& settings, const std::vector<SpeciesInfo>& species, int slabs,
+void write_snapshot(Readout& backend, const Settings& settings, const std::vector<SpeciesInfo>& species, int slabs,
                     const SnapshotTime& time) {
   const OutputSettings& output = settings.output;
   for (const FieldKind& kind : field_kinds) {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/readout.hpp"
 #include "common/settings/settings.hpp"
 #include "common/stepping/momentum_lag.hpp"
 
@@ -19,7 +19,7 @@ struct SnapshotTime {
 };
 
 /// Collective. multi-Gadget2 is cut into `slabs` files along y or, if that is 0, into one for each rank.
-void write_snapshot(Backend& backend, const Settings& settings, const std::vector<SpeciesInfo>& species, int slabs,
+void write_snapshot(Readout& backend, const Settings& settings, const std::vector<SpeciesInfo>& species, int slabs,
                     const SnapshotTime& time);
 
 /// The size of one snapshot on disk, without the headers.

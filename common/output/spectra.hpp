@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/readout.hpp"
 #include "common/settings/settings.hpp"
 
 namespace lapse {

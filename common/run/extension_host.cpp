@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "common/backend/extension_meshes.hpp"
+#include "common/backend/extra_fields.hpp"
 #include "common/core/errors.hpp"
 #include "common/output/hdf5_snapshots.hpp"
 #include "common/output/paths.hpp"
@@ -21,7 +21,7 @@ void with_each(const Plan& plan, Backend& backend, const Cycle& cycle, const Act
   };
   for (const auto& instance : plan.settings.extensions) {
     const auto stage = backend.clock().time_whole("extension " + instance->name);
-    extension::Step step(backend.extension_meshes(), {cycle.a, cycle.hubble, cycle.tau, cycle.dtau, a_after});
+    extension::Step step(backend.extra_fields(), {cycle.a, cycle.hubble, cycle.tau, cycle.dtau, a_after});
     act(*instance, step);
   }
 }
@@ -41,7 +41,7 @@ std::vector<ExtensionInstance::NamedField> fields_among(const Settings& settings
 void ExtensionHost::make_fields() const {
   for (const auto& instance : plan_.settings.extensions) {
     for (const auto& [name, field, is_state] : instance->fields) {
-      *field = backend_.extension_meshes().make(is_state ? extension_state_prefix + name : "");
+      *field = backend_.extra_fields().make(is_state ? extension_state_prefix + name : "");
     }
   }
 }
@@ -55,8 +55,8 @@ void ExtensionHost::start(const Cycle& cycle) const {
 
 void ExtensionHost::add_sources(const Cycle& cycle) const {
   if (plan_.settings.extensions.empty()) return;
-  backend_.extension_meshes().clear_sources();
-  extension::Sources sources(backend_.extension_meshes());
+  backend_.extra_fields().clear_sources();
+  extension::Sources sources(backend_.extra_fields());
   with_each(plan_, backend_, cycle, [&](ExtensionInstance& instance, extension::Step& step) {
     instance.extension->add_sources(step, sources);
   });
@@ -77,7 +77,7 @@ void ExtensionHost::advance(const Cycle& cycle) const {
     for (int s = 0; s < std::ssize(species); ++s) {
       if (!has_particles(species[s], plan_.settings)) continue;
       if (const extension::Field potential = instance.extension->potential(step, species[s].tag)) {
-        backend_.extension_meshes().kick(s, potential, cycle.a * (cycle.dtau_old + cycle.dtau) / 2);
+        backend_.extra_fields().kick(s, potential, cycle.a * (cycle.dtau_old + cycle.dtau) / 2);
       }
     }
     instance.extension->advance(step);
@@ -90,14 +90,14 @@ void ExtensionHost::check(const ExtensionInstance& instance, const Cycle& cycle)
     if (finite) return;
     throw CollectiveError(fmt::format("cycle {} (z = {:.6g}): {} is not finite", cycle.number, cycle.redshift(), name));
   };
-  for (const auto& field : instance.fields) require(backend_.extension_meshes().is_finite(*field.field), field.name);
+  for (const auto& field : instance.fields) require(backend_.extra_fields().is_finite(*field.field), field.name);
   for (const auto& number : instance.numbers) require(std::isfinite(*number.value), number.name);
 }
 
 void ExtensionHost::write_snapshot(int number, double a) const {
   const OutputSettings& output = plan_.settings.output;
   for (const ExtensionInstance::NamedField& field : fields_among(plan_.settings, output.extension_snapshots)) {
-    const auto read = [&](const auto& sink) { backend_.extension_meshes().read(*field.field, output.downgrade, sink); };
+    const auto read = [&](const auto& sink) { backend_.extra_fields().read(*field.field, output.downgrade, sink); };
     write_field(snapshot_path(output, number, field.name + ".h5"), backend_, {1, "those of the extension", read},
                 plan_.settings, a);
   }
@@ -106,7 +106,7 @@ void ExtensionHost::write_snapshot(int number, double a) const {
 void ExtensionHost::add_spectra(Spectra& spectra) const {
   const OutputSettings& output = plan_.settings.output;
   for (const ExtensionInstance::NamedField& field : fields_among(plan_.settings, output.extension_spectra)) {
-    const SpectrumBins bins = backend_.extension_meshes().spectrum(*field.field, output.bins);
+    const SpectrumBins bins = backend_.extra_fields().spectrum(*field.field, output.bins);
     spectra.tables[field.name] = {"power spectrum of " + field.name, spectrum_rows(bins, 1, plan_.settings.box_size)};
   }
 }

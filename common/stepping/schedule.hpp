@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/dynamics.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/settings/settings.hpp"
 #include "common/stepping/momentum_lag.hpp"

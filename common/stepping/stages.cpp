@@ -16,12 +16,12 @@ namespace {
   throw CollectiveError(fmt::format("cycle {} (z = {:.6g}): {} is not finite", cycle.number, cycle.redshift(), name));
 }
 
-void checked_move(Backend& backend, const Cycle& cycle, int species, const Move& move) {
+void checked_move(Dynamics& backend, const Cycle& cycle, int species, const Move& move) {
   if (!backend.move(species, move).finite) stop_at(cycle, "a particle's position or momentum");
 }
 
 /// One call where both halves see the same part of the metric.
-void kick_and_drift(Backend& backend, const Cycle& cycle, int species, Move move, bool drift_relaxed) {
+void kick_and_drift(Dynamics& backend, const Cycle& cycle, int species, Move move, bool drift_relaxed) {
   move.relaxed = cycle.kick_relaxed;
   move.feels_chi = cycle.feels_chi;
   if (move.relaxed == drift_relaxed) return checked_move(backend, cycle, species, move);
@@ -51,7 +51,7 @@ Model make_model(const Settings& settings, const Background& background) {
           .anisotropic_expansion = settings.anisotropic_expansion};
 }
 
-MetricReport solve_metric(Backend& backend, const Cycle& cycle, const LinearSources& linear) {
+MetricReport solve_metric(Dynamics& backend, const Cycle& cycle, const LinearSources& linear) {
   MetricReport report = backend.solve_metric({.a = cycle.a,
                                               .hubble = cycle.hubble,
                                               .dtau_old = cycle.dtau_old,
@@ -65,20 +65,20 @@ MetricReport solve_metric(Backend& backend, const Cycle& cycle, const LinearSour
   return report;
 }
 
-void move_particles(Backend& backend, const Cycle& cycle, int species) {
+void move_particles(Dynamics& backend, const Cycle& cycle, int species) {
   if (cycle.prescribed) return checked_move(backend, cycle, species, *cycle.prescribed);
   if (cycle.dtau == 0) return;
   kick_and_drift(backend, cycle, species, {cycle.a, (cycle.dtau_old + cycle.dtau) / 2, cycle.a_drift, cycle.dtau},
                  cycle.drift_relaxed);
 }
 
-double largest_speed(Backend& backend, int species, Gravity gravity, double a) {
+double largest_speed(Dynamics& backend, int species, Gravity gravity, double a) {
   const auto stage = backend.clock().time("kick and drift");
   const double q = backend.largest_momentum(species);
   return q / (gravity == Gravity::newton ? a : std::hypot(q, a));
 }
 
-double move_in_substeps(Backend& backend, const Cycle& cycle, int species, double speed, const Settings& settings,
+double move_in_substeps(Dynamics& backend, const Cycle& cycle, int species, double speed, const Settings& settings,
                         const Background& background) {
   if (cycle.dtau == 0) return speed;
   const double count =
@@ -96,7 +96,7 @@ double move_in_substeps(Backend& backend, const Cycle& cycle, int species, doubl
   return largest_speed(backend, species, settings.gravity, move.a_kick);
 }
 
-void track_velocity(Backend& backend, double a, double a_old, const Settings& settings) {
+void track_velocity(Dynamics& backend, double a, double a_old, const Settings& settings) {
   SpeciesSet cold = SpeciesSet::none();
   for (int s = 0; s < std::ssize(settings.species); ++s) {
     if (!settings.species[s].non_cold) cold.add(s);

@@ -7,7 +7,7 @@
 
 #include "accelerated/cuda/driver.hpp"
 #include "accelerated/parallel/mpi_communicator.hpp"
-#include "common/backend/extension_meshes.hpp"
+#include "common/backend/extra_fields.hpp"
 #include "lapse/step.hpp"
 #include "tests/emulator/ledger.hpp"
 
@@ -70,7 +70,7 @@ TEST_F(DeviceUse, AnExtensionCopiesOnlyScalars) {
   setenv("LAPSE_EMULATED_CUDA_AWARE_MPI", "1", 1);
   const Model model{16, 1e-3};
   const auto backend = filled_backend(model);
-  ExtensionMeshes& meshes = backend->extension_meshes();
+  ExtraFields& meshes = backend->extra_fields();
   const extension::Field field = meshes.make("");
   const auto value = [field](const extension::Node& at) { return at(field); };
   emulator::reset_ledger();

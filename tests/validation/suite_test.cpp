@@ -47,7 +47,7 @@ class Faulty final : public Backend {
   [[nodiscard]] const Communicator& comm() const override { return inner_->comm(); }
   [[nodiscard]] Subdomain subdomain() const override { return inner_->subdomain(); }
   [[nodiscard]] Index own_particles(int s) const override { return inner_->own_particles(s); }
-  [[nodiscard]] ExtensionMeshes& extension_meshes() override { return inner_->extension_meshes(); }
+  [[nodiscard]] ExtraFields& extra_fields() override { return inner_->extra_fields(); }
   void add_species(double mass, const ParticleSource& f) override { inner_->add_species(mass, f); }
   void feed_species(double mass, const ParticleFeed& f) override { inner_->feed_species(mass, f); }
   void load_field(MetricField field, const NodeValues& f) override { inner_->load_field(field, f); }

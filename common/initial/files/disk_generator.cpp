@@ -110,7 +110,7 @@ class DiskGenerator final : public Generator {
   [[nodiscard]] std::vector<std::string> warnings() const override { return diagnostics_.warnings(); }
   [[nodiscard]] std::vector<std::string> notes() const override { return notes_; }
 
-  void realise(Backend& backend) const override {
+  void realise(Initializer& backend) const override {
     for (std::size_t s = 0; s < species_.size(); ++s) {
       const auto& files = files_[s];
       if (files) {
@@ -148,7 +148,7 @@ class DiskGenerator final : public Generator {
     return files.feed(begin(comm.rank()), begin(comm.rank() + 1));
   }
 
-  void set_metric(Backend& backend) const {
+  void set_metric(Initializer& backend) const {
     const SpeciesSet cold = cold_species_of(settings_);
     const bool relativistic = settings_.gravity == Gravity::general_relativity;
     const double hubble = background_.hubble(a_);

@@ -81,7 +81,7 @@ class RelicGenerator final : public Generator {
 
   [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
 
-  void realise(Backend& backend) const override {
+  void realise(Initializer& backend) const override {
     const InitialSettings& initial = settings_.initial;
     const Modes to_momentum = constant(-a_ / settings_.box_size);
     add_lattices(backend);
@@ -100,7 +100,7 @@ class RelicGenerator final : public Generator {
   }
 
  private:
-  void add_lattices(Backend& backend) const {
+  void add_lattices(Initializer& backend) const {
     const std::vector<SpeciesInfo> all = species();
     for (int s = 0; s < std::ssize(all); ++s) {
       const auto cold = std::ranges::find(cold_, s, &ColdSpecies::number);
@@ -116,7 +116,7 @@ class RelicGenerator final : public Generator {
   }
 
   /// To first order, the contrast of particles per coordinate volume is delta - 3 phi.
-  void set_phi_and_displace(Backend& backend, const NodeValues& contrast) const {
+  void set_phi_and_displace(Initializer& backend, const NodeValues& contrast) const {
     NodeValues phi;
     if (needs_initial_metric(settings_) && !settings_.initial.metric_files.empty()) {
       phi = read_field_file(settings_.initial.metric_files[0], backend);
@@ -131,7 +131,7 @@ class RelicGenerator final : public Generator {
 
   /// Moves all species by the displacement of the contrast that is still missing. A species that has moved has made up
   /// its share, so the next one sees only the rest.
-  void correct(Backend& backend, const NodeValues& contrast) const {
+  void correct(Initializer& backend, const NodeValues& contrast) const {
     const double total = settings_.cosmology.cold();
     double unmoved = total;
     for (const ColdSpecies& one : cold_) {
@@ -142,7 +142,7 @@ class RelicGenerator final : public Generator {
     }
   }
 
-  void set_momenta(Backend& backend, const InputFile& file, const Modes& filter) const {
+  void set_momenta(Initializer& backend, const InputFile& file, const Modes& filter) const {
     const Potential potential({FilteredField{read_field_file(file, backend), filter}}, a_);
     for (const ColdSpecies& one : cold_) backend.set_momenta(one.number, {}, potential, OldMomenta::replaced);
   }

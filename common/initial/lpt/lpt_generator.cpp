@@ -62,7 +62,7 @@ class LptGenerator final : public Generator {
                         initial.matter_spectrum || initial.transfer_table ? "" : ", scaled back from CLASS's z = 0")};
   }
 
-  void realise(Backend& backend) const override {
+  void realise(Initializer& backend) const override {
     const RandomField field = random_field_of(settings_.initial);
     const lpt::Perturbation perturbation{settings_.initial.lpt_order, live_.reach(),
                                          realisation(field, live_, linear_.density),

@@ -1,7 +1,7 @@
 // The particles of a crystal, moved by Lagrangian perturbation theory.
 #pragma once
 
-#include "common/backend/backend.hpp"
+#include "common/backend/initializer.hpp"
 #include "common/cosmology/growth.hpp"
 #include "common/initial/lpt/crystal.hpp"
 

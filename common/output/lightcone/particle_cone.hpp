@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/readout.hpp"
 #include "common/output/lightcone/crossing_finder.hpp"
 
 namespace lapse::lightcone {

@@ -10,7 +10,7 @@
 namespace lapse {
 
 /// All calls are collective. The sources enter each solve_metric() and hij, and no other quantity.
-class ExtensionMeshes : public extension::detail::Meshes {
+class ExtraFields : public extension::detail::Meshes {
  public:
   /// All zero. With a name, it is one of the back end's state arrays.
   [[nodiscard]] virtual extension::Field make(const std::string& array_name) = 0;
@@ -19,7 +19,7 @@ class ExtensionMeshes : public extension::detail::Meshes {
   /// q -= factor grad f, in the model's gradient order.
   virtual void kick(int species, extension::Field f, double factor) = 0;
   [[nodiscard]] virtual SpectrumBins spectrum(extension::Field field, Index bins) = 0;
-  /// As Backend::read_field.
+  /// As Readout::read_field.
   virtual void read(extension::Field field, Index downgrade, const std::function<void(const FieldRows&)>& sink) = 0;
 };
 

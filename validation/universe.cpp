@@ -1,5 +1,6 @@
 #include "validation/universe.hpp"
 
+#include "common/stepping/leapfrog.hpp"
 #include "common/stepping/stages.hpp"
 #include "validation/theory.hpp"
 
@@ -30,7 +31,8 @@ Model Universe::model() const { return make_model(settings_of(*this), background
 std::vector<Cycle> Universe::schedule(bool final_stress) const {
   Settings settings = settings_of(*this);
   if (final_stress) settings.output.snapshots = {Output::chi, Output::B};
-  return make_schedule(settings, background());
+  const Background expansion = background();
+  return make_schedule(settings, expansion, *make_integrator(settings, expansion));
 }
 
 double Universe::step() const { return -std::log(a_initial) / static_cast<double>(schedule().size() - 1); }
@@ -38,7 +40,7 @@ double Universe::step() const { return -std::log(a_initial) / static_cast<double
 void evolve(Backend& backend, const std::vector<Cycle>& schedule, int species_count) {
   for (const Cycle& cycle : schedule) {
     solve_metric(backend, cycle);
-    for (int species = 0; species < species_count; ++species) move_particles(backend, cycle, species);
+    for (int species = 0; species < species_count; ++species) leapfrog_step(backend, cycle, species);
   }
 }
 

@@ -14,16 +14,6 @@ LinearSources linear_sources(const Plan& plan, Backend& backend, const Cycle& cy
   return plan.linear->at(cycle.a);
 }
 
-void move_all_species(const Plan& plan, Backend& backend, const Cycle& cycle, RunState& state) {
-  for (int s = 0; s < std::ssize(plan.settings.species); ++s) {
-    if (plan.settings.species[s].non_cold) {
-      state.speeds[s] = move_in_substeps(backend, cycle, s, state.speeds[s], plan.settings, plan.background);
-    } else {
-      move_particles(backend, cycle, s);
-    }
-  }
-}
-
 }  // namespace
 
 RunState start_afresh(const Plan& plan, Backend& backend) {
@@ -34,8 +24,7 @@ RunState start_afresh(const Plan& plan, Backend& backend) {
   extensions.start(plan.cycles[0]);
   RunState state;
   for (int s = 0; s < std::ssize(plan.settings.species); ++s) {
-    const bool non_cold = plan.settings.species[s].non_cold.has_value();
-    state.speeds.push_back(non_cold ? largest_speed(backend, s, plan.settings.gravity, plan.cycles[0].a) : 0);
+    state.motions.push_back(plan.integrator->start(backend, s));
   }
   return state;
 }
@@ -57,7 +46,7 @@ const Cycle& run_cycle(const Plan& plan, Backend& backend, Recorder& record, Run
   record.snapshots(cycle);
   record.spectra(cycle, linear);
   extensions.advance(cycle);
-  move_all_species(plan, backend, cycle, state);
+  for (int s = 0; s < std::ssize(state.motions); ++s) plan.integrator->move(backend, cycle, s, state.motions[s]);
   state.anisotropy.advance(cycle, metric.mean_stress);
   return cycle;
 }

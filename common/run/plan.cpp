@@ -65,7 +65,10 @@ Plan::Plan(Settings checked_settings, int pieces, const std::shared_ptr<const Cl
       [&] {
         if (settings.linear.any()) linear.emplace(settings, from_class);
       },
-      [&] { cycles = make_schedule(settings, background); },
+      [&] {
+        integrator = make_integrator(settings, background);
+        cycles = make_schedule(settings, background, *integrator);
+      },
   });
 }
 

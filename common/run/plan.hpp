@@ -31,6 +31,7 @@ struct Plan {
   std::unique_ptr<Generator> generator;
   std::optional<LinearSpecies> linear;
   std::shared_ptr<const ClassResults> class_results;  ///< null unless the run needs CLASS
+  std::unique_ptr<Integrator> integrator;
   std::vector<Cycle> cycles;
 };
 

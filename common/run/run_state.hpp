@@ -10,8 +10,8 @@
 namespace lapse {
 
 struct RunState {
-  Index next = 0;              ///< the index in the schedule of the coming cycle
-  std::vector<double> speeds;  ///< the largest of each non-cold species at its last kick; 0 for the others
+  Index next = 0;                      ///< the index in the schedule of the coming cycle
+  std::vector<SpeciesMotion> motions;  ///< by species
   Anisotropy anisotropy;
   std::optional<Spectra> earlier_spectra;  ///< of the cycle before, if the coming one interpolates
 };

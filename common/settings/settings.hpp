@@ -169,6 +169,13 @@ inline bool has_particles(const SpeciesSettings& species, const Settings& settin
   return from_disk ? species.particle_file.has_value() : species.tiling > 0;
 }
 
+inline double scale_factor_at(double redshift) { return 1 / (1 + redshift); }
+
+/// Whether an output at `redshift` is due once the scale factor is `a`.
+inline bool is_reached(double redshift, double a, OutputTiming timing) {
+  return timing == OutputTiming::exact ? a >= scale_factor_at(redshift) : 1 / a < 1 + redshift;
+}
+
 /// Whether the scale factor `a` is earlier than a switch.
 inline bool is_above(double redshift, double a) { return a < 1 / (1 + redshift); }
 

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "common/core/diagnostics.hpp"
 #include "common/cosmology/growth.hpp"
+#include "common/stepping/stages.hpp"
 
 namespace lapse {
 namespace {
@@ -68,8 +68,9 @@ double kept_velocity(const Epoch& from, const Epoch& to) {
 /// each step, and one without a kick wherever the drifts are parted for an output.
 class BullFrogSteps {
  public:
-  BullFrogSteps(const Background& background, const Growth& growth, double a)
-      : background_(background), growth_(growth) {
+  BullFrogSteps(const Background& background, const Growth& growth, double a, std::vector<Cycle>& cycles,
+                std::vector<Move>& moves)
+      : background_(background), growth_(growth), cycles_(cycles), moves_(moves) {
     append(a);
   }
 
@@ -95,12 +96,10 @@ class BullFrogSteps {
     cycles_.back().dtau_old = 0;
   }
 
-  [[nodiscard]] std::vector<Cycle> cycles() && { return std::move(cycles_); }
-
  private:
   [[nodiscard]] Move& move() {
-    std::optional<Move>& prescribed = cycles_.back().prescribed;
-    return prescribed ? *prescribed : prescribed.emplace(Move{.a_kick = cycles_.back().a});
+    if (moves_.size() < cycles_.size()) moves_.push_back({.a_kick = cycles_.back().a});
+    return moves_.back();
   }
 
   // g = -grad phi a / (4 pi G Omega) is the force whose divergence is minus the density contrast.
@@ -136,22 +135,25 @@ class BullFrogSteps {
 
   const Background& background_;
   const Growth& growth_;
-  std::vector<Cycle> cycles_;
+  std::vector<Cycle>& cycles_;
+  std::vector<Move>& moves_;
 };
 
 }  // namespace
 
-std::vector<Cycle> bullfrog_cycles(const Settings& settings, const Background& background,
-                                   const std::vector<double>& redshifts) {
+BullFrog::BullFrog(const Settings& settings, const Background& background, const std::vector<double>& redshifts) {
   check_physics(settings);
   const double a_first = 1 / (1 + settings.initial_redshift);
   const double a_last = redshifts.empty() ? a_first : std::max(a_first, 1 / (1 + redshifts.back()));
   const Growth growth(background, a_first, a_last);
   const double longest =
       (growth.at(a_last).first.value - growth.at(a_first).first.value) / static_cast<double>(settings.bullfrog_steps);
-  BullFrogSteps timeline(background, growth, a_first);
+  BullFrogSteps timeline(background, growth, a_first, cycles_, moves_);
   for (const double redshift : redshifts) timeline.land_on(1 / (1 + redshift), longest);
-  return std::move(timeline).cycles();
+}
+
+void BullFrog::move(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& /*motion*/) const {
+  if (cycle.number < std::ssize(moves_)) checked_move(backend, cycle, species, moves_[cycle.number]);
 }
 
 }  // namespace lapse

@@ -1,57 +1,21 @@
 // Every cycle of a run, worked out beforehand: the steps depend on the background alone.
 #pragma once
 
+#include <memory>
 #include <vector>
 
-#include "common/backend/dynamics.hpp"
 #include "common/cosmology/background.hpp"
 #include "common/settings/settings.hpp"
-#include "common/stepping/momentum_lag.hpp"
+#include "common/stepping/integrator.hpp"
 
 namespace lapse {
 
-/// The indices [begin, end) of a list of output redshifts.
-struct Due {
-  int begin = 0;
-  int end = 0;
-  [[nodiscard]] bool any() const { return begin < end; }
-};
+/// The one that the settings choose, with its steps from the initial redshift to the last output redshift. The
+/// arguments must outlive it. Throws InputError if that takes more than max_cycles, or if the method does not cover the
+/// physics.
+std::unique_ptr<Integrator> make_integrator(const Settings& settings, const Background& background);
 
-/// Positions and fields belong to tau, and momenta to tau - dtau_old / 2.
-struct Cycle {
-  Index number = 0;
-  double a = 1;
-  double hubble = 0;  ///< conformal
-  double tau = 0;
-  double dtau = 0;                 ///< the coming step; 0 in the last cycle, which moves nothing
-  double dtau_old = 0;             ///< 0 in the first cycle
-  MomentumLag lag;                 ///< at output
-  double a_drift = 1;              ///< at tau + dtau / 2
-  std::optional<Move> prescribed;  ///< in place of the leapfrog's kick and drift
-
-  Sources sources;
-  double mean_density = 0;    ///< of the species in sources.density
-  double smooth_density = 0;  ///< of the other non-cold species
-  double acceleration = 0;    ///< a'' / a over the step before
-  bool feels_chi = false;     ///< Newtonian particles do
-
-  bool stress = true;         ///< chi and B are solved for
-  bool kick_relaxed = true;   ///< a is past the relaxation redshift
-  bool drift_relaxed = true;  ///< a_drift is
-
-  Due snapshots;
-  Due spectra;
-  Due checkpoints;             ///< after the move
-  bool spectra_ahead = false;  ///< the next cycle's spectra are interpolated from this cycle's
-
-  [[nodiscard]] double redshift() const { return 1 / a - 1; }
-};
-
-/// Far above real use, where a run has hundreds or thousands.
-inline constexpr Index max_cycles = 1'000'000;
-
-/// From the initial redshift to the cycle that serves the last output redshift.
-/// Throws InputError if that takes more than max_cycles, or if a step is too long to integrate.
-std::vector<Cycle> make_schedule(const Settings& settings, const Background& background);
+/// The integrator's cycles, each marked with its sources and its output.
+std::vector<Cycle> make_schedule(const Settings& settings, const Background& background, const Integrator& integrator);
 
 }  // namespace lapse

@@ -16,20 +16,6 @@ namespace {
   throw CollectiveError(fmt::format("cycle {} (z = {:.6g}): {} is not finite", cycle.number, cycle.redshift(), name));
 }
 
-void checked_move(Dynamics& backend, const Cycle& cycle, int species, const Move& move) {
-  if (!backend.move(species, move).finite) stop_at(cycle, "a particle's position or momentum");
-}
-
-/// One call where both halves see the same part of the metric.
-void kick_and_drift(Dynamics& backend, const Cycle& cycle, int species, Move move, bool drift_relaxed) {
-  move.relaxed = cycle.kick_relaxed;
-  move.feels_chi = cycle.feels_chi;
-  if (move.relaxed == drift_relaxed) return checked_move(backend, cycle, species, move);
-  const double dtau_drift = std::exchange(move.dtau_drift, 0);
-  checked_move(backend, cycle, species, move);
-  checked_move(backend, cycle, species, {move.a_kick, 0, move.a_drift, dtau_drift, drift_relaxed});
-}
-
 /// dD/dtau for the growth factor D = E integral of da / (a E)^3 of matter and Lambda, up to a constant.
 double growth_rate(const Cosmology& cosmology, double a) {
   const double matter = cosmology.matter();
@@ -65,35 +51,8 @@ MetricReport solve_metric(Dynamics& backend, const Cycle& cycle, const LinearSou
   return report;
 }
 
-void move_particles(Dynamics& backend, const Cycle& cycle, int species) {
-  if (cycle.prescribed) return checked_move(backend, cycle, species, *cycle.prescribed);
-  if (cycle.dtau == 0) return;
-  kick_and_drift(backend, cycle, species, {cycle.a, (cycle.dtau_old + cycle.dtau) / 2, cycle.a_drift, cycle.dtau},
-                 cycle.drift_relaxed);
-}
-
-double largest_speed(Dynamics& backend, int species, Gravity gravity, double a) {
-  const auto stage = backend.clock().time("kick and drift");
-  const double q = backend.largest_momentum(species);
-  return q / (gravity == Gravity::newton ? a : std::hypot(q, a));
-}
-
-double move_in_substeps(Dynamics& backend, const Cycle& cycle, int species, double speed, const Settings& settings,
-                        const Background& background) {
-  if (cycle.dtau == 0) return speed;
-  const double count =
-      std::max(1.0, std::ceil(cycle.dtau * speed * static_cast<double>(settings.n) / settings.move_limit));
-  if (!(count <= max_cycles)) {
-    throw CollectiveError(fmt::format("cycle {}: '{}' would take {:g} substeps; raise the move limit", cycle.number,
-                                      settings.species[species].tag, count));
-  }
-  Move move{.dtau_kick = (cycle.dtau_old + cycle.dtau) / (2 * count), .dtau_drift = cycle.dtau / count};
-  for (int substep = 0; substep < count; ++substep) {
-    move.a_kick = substep == 0 ? cycle.a : background.advance(move.a_drift, move.dtau_drift / 2);
-    move.a_drift = background.advance(move.a_kick, move.dtau_drift / 2);
-    kick_and_drift(backend, cycle, species, move, true);
-  }
-  return largest_speed(backend, species, settings.gravity, move.a_kick);
+void checked_move(Dynamics& backend, const Cycle& cycle, int species, const Move& move) {
+  if (!backend.move(species, move).finite) stop_at(cycle, "a particle's position or momentum");
 }
 
 void track_velocity(Dynamics& backend, double a, double a_old, const Settings& settings) {

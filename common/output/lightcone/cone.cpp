@@ -8,6 +8,7 @@
 
 #include "common/core/errors.hpp"
 #include "common/io/byte_writer.hpp"
+#include "common/stepping/leapfrog.hpp"
 
 namespace lapse::lightcone {
 namespace {
@@ -37,12 +38,8 @@ Cone::Cone(int cone_number, const Settings& run, const Background& background, c
       background_(background),
       tau_observed_(time_of(settings.redshift, background, cycles)) {}
 
-double Cone::full_step(const Cycle& cycle) const {
-  return std::min(run_.courant_factor / static_cast<double>(run_.n), run_.time_step_limit / cycle.hubble);
-}
-
 Front Cone::front(const Cycle& cycle) const {
-  const double dtau = cycle.dtau > 0 ? cycle.dtau : full_step(cycle);
+  const double dtau = cycle.dtau > 0 ? cycle.dtau : full_step(run_, cycle.hubble);
   return {.cycle = cycle.number,
           .radius = tau_observed_ - cycle.tau,
           .a = cycle.a,
@@ -50,7 +47,7 @@ Front Cone::front(const Cycle& cycle) const {
           .dtau = dtau,
           .dtau_old = cycle.dtau_old,
           .lag = cycle.lag,
-          .full_step = full_step(cycle),
+          .full_step = full_step(run_, cycle.hubble),
           .a_ahead = background_.advance(cycle.a, dtau / 2),
           .a_behind = background_.advance(cycle.a, -cycle.dtau_old / 2)};
 }

@@ -39,7 +39,6 @@ class Cone {
   ShellRegion region;  ///< from near to far, about the vertex
 
  private:
-  [[nodiscard]] double full_step(const Cycle& cycle) const;
   [[nodiscard]] ShellHeader shell_at(double radius, Precision precision) const;
 
   const Settings& run_;

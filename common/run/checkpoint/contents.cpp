@@ -96,9 +96,10 @@ Json describe(const Plan& plan, const Backend& backend, const RunState& state) {
              {"cycle", coming.number},
              {"a", coming.a},
              {"served", served(plan, coming)},
-             {"speeds", state.speeds},
+             {"speeds", Json::array()},
              {"shear", state.anisotropy.h},
              {"shear_rate", state.anisotropy.rate}};
+  for (const SpeciesMotion& motion : state.motions) index["speeds"].push_back(motion.speed);
   if (state.earlier_spectra) index["earlier_spectra"] = *state.earlier_spectra;
   return index;
 }
@@ -270,7 +271,7 @@ Resumed read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backen
     index = Json::parse(file.index());
     state.next = next_cycle_in(plan, index, file.path());
   });
-  index.at("speeds").get_to(state.speeds);
+  for (const Json& speed : index.at("speeds")) state.motions.push_back({speed.get<double>()});
   index.at("shear").get_to(state.anisotropy.h);
   index.at("shear_rate").get_to(state.anisotropy.rate);
   if (index.contains("earlier_spectra")) state.earlier_spectra = index["earlier_spectra"].get<Spectra>();

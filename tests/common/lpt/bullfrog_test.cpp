@@ -41,11 +41,11 @@ struct Sphere {
 };
 
 Sphere evolve(Sphere sphere, const Background& background, Index steps, const std::vector<double>& redshifts = {0}) {
-  for (const Cycle& cycle : bullfrog_cycles(newtonian(steps), background, redshifts)) {
-    if (!cycle.prescribed) continue;
-    const Move& move = *cycle.prescribed;
+  const BullFrog integrator(newtonian(steps), background, redshifts);
+  for (const Move& move : integrator.moves()) {
     const double contrast = std::pow(sphere.r, -3) - 1;
-    const double gradient = background.four_pi_g() * background.cosmology().cold() / cycle.a * contrast * sphere.r / 3;
+    const double gradient =
+        background.four_pi_g() * background.cosmology().cold() / move.a_kick * contrast * sphere.r / 3;
     sphere.q = move.momentum_scale * sphere.q - move.dtau_kick * move.a_kick * gradient;
     sphere.r += move.dtau_drift * sphere.q / move.a_drift;
   }
@@ -63,14 +63,15 @@ Sphere cycloid(double contrast_today, double a) {
 }
 
 TEST(BullFrog, HasThePublishedCoefficientsForMatterAlone) {
-  const std::vector<Cycle> cycles = bullfrog_cycles(newtonian(5), matter_alone(), {0});
+  const BullFrog integrator(newtonian(5), matter_alone(), {0});
+  const std::vector<Cycle> cycles = integrator.cycles();
   ASSERT_EQ(cycles.size(), 7);
   const double length = (1 - a_start) / 5;
   for (int step = 0; step < 5; ++step) {
     const double m = a_start / length + step;
     const double alpha = (4 * m * (4 * m + 1) - 5) / (4 * m * (4 * m + 7) + 7);
     EXPECT_NEAR(cycles[step + 1].a, (m + 0.5) * length, 1e-9);
-    EXPECT_NEAR(cycles[step + 1].prescribed.value_or(Move{}).momentum_scale / std::pow(1 + 1 / m, 1.5), alpha, 1e-8);
+    EXPECT_NEAR(integrator.moves()[step + 1].momentum_scale / std::pow(1 + 1 / m, 1.5), alpha, 1e-8);
   }
 }
 
@@ -132,10 +133,11 @@ double plane_wave_error(Index n) {
       reference::make_backend({.n = n, .four_pi_g = background.four_pi_g(), .gravity = Gravity::newton});
   backend->add_species(0.3 / static_cast<double>(particles.size()),
                        [&](const Subdomain&, const auto& sink) { sink(particles); });
-  for (const Cycle& cycle : bullfrog_cycles(newtonian(1), background, {0})) {
-    if (!cycle.prescribed) continue;
+  const BullFrog integrator(newtonian(1), background, {0});
+  SpeciesMotion motion;
+  for (const Cycle& cycle : integrator.cycles()) {
     backend->solve_metric({.a = cycle.a, .hubble = cycle.hubble, .mean_density = 0.3, .stress = false});
-    backend->move(0, *cycle.prescribed);
+    integrator.move(*backend, cycle, 0, motion);
   }
   const Growing today = growth.at(1).first;
   double error = 0;
@@ -157,24 +159,23 @@ TEST(BullFrog, OneStepMovesAPlaneWaveExactlyButForTheMesh) {
 }
 
 TEST(BullFrog, LandsOnEachOutputWithNoLongerSteps) {
-  const std::vector<Cycle> cycles = bullfrog_cycles(newtonian(4), matter_alone(), {19, 9, 9, 0.25, 0});
+  const std::vector<Cycle> cycles = BullFrog(newtonian(4), matter_alone(), {19, 9, 9, 0.25, 0}).cycles();
   std::vector<double> synchronous;
   for (const Cycle& cycle : cycles) {
     if (cycle.dtau_old == 0) synchronous.push_back(cycle.a);
     EXPECT_NEAR(cycle.tau / matter_alone().conformal_time(cycle.a), 1, 1e-12);
-    EXPECT_EQ(cycle.prescribed.has_value(), &cycle != &cycles.back());
   }
   EXPECT_THAT(synchronous, testing::ElementsAre(1 / 20.0, 1 / 10.0, 1 / 1.25, 1));
   EXPECT_EQ(cycles.size() - synchronous.size(), 1 + 3 + 1);
-  EXPECT_EQ(bullfrog_cycles(newtonian(4), matter_alone(), {19}).size(), 1);
-  EXPECT_EQ(bullfrog_cycles(newtonian(4), matter_alone(), {}).size(), 1);
+  EXPECT_EQ(BullFrog(newtonian(4), matter_alone(), {19}).cycles().size(), 1);
+  EXPECT_EQ(BullFrog(newtonian(4), matter_alone(), {}).cycles().size(), 1);
 }
 
 TEST(BullFrog, RefusesWhatItDoesNotCoverWithTheReason) {
   const auto expect_refusal = [](const char* reason, const auto& change) {
     Settings settings = newtonian(10);
     change(settings);
-    EXPECT_THAT([&] { bullfrog_cycles(settings, matter_alone(), {0}); },
+    EXPECT_THAT([&] { BullFrog(settings, matter_alone(), {0}).cycles(); },
                 testing::ThrowsMessage<InputError>(testing::HasSubstr(reason)));
   };
   expect_refusal("gravity theory = Newton", [](Settings& s) { s.gravity = Gravity::general_relativity; });

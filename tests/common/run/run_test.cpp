@@ -9,6 +9,7 @@
 #include "common/core/errors.hpp"
 #include "common/core/progress.hpp"
 #include "common/run/memory.hpp"
+#include "common/stepping/leapfrog.hpp"
 #include "common/stepping/stages.hpp"
 #include "reference/reference.hpp"
 
@@ -54,7 +55,7 @@ TEST(Stages, TheDriftFeelsTheMetricOnceItIsRelaxedWhateverTheKickDoes) {
     Cycle cycle = cycle_seven();
     cycle.kick_relaxed = kick;
     cycle.drift_relaxed = drift;
-    move_particles(*backend, cycle);
+    leapfrog_step(*backend, cycle);
     EXPECT_NEAR(position(*backend), 0.25 + 0.06 * (drift ? 1.0264 : 1), 1e-15);
   }
 }
@@ -63,10 +64,13 @@ TEST(Stages, TheDriftFeelsTheMetricOnceItIsRelaxedWhateverTheKickDoes) {
 TEST(Stages, SubstepsKeepAMoveWithinTheLimit) {
   Settings settings;
   settings.n = 4;
+  settings.species = {{.non_cold = 0}};
   for (const auto& [limit, substeps] : {std::pair{0.25, 1}, {0.23, 2}, {0.05, 5}}) {
     const auto backend = lone_particle(0.3, 0);
     settings.move_limit = limit;
-    move_in_substeps(*backend, cycle_seven(), 0, 0.6, settings, Background({}, 100));
+    const Background background({}, 100);
+    SpeciesMotion motion{0.6};
+    Leapfrog(settings, background, {}).move(*backend, cycle_seven(), 0, motion);
     EXPECT_EQ(backend->clock().stages().at(0).calls, substeps + 1) << "one call finds the speed";
   }
 }
@@ -93,7 +97,7 @@ TEST(Stages, TheLastCycleMovesNothing) {
   const auto backend = lone_particle(0.3, 0);
   Cycle cycle = cycle_seven();
   cycle.dtau = 0;
-  move_particles(*backend, cycle);
+  leapfrog_step(*backend, cycle);
   EXPECT_EQ(position(*backend), 0.25);
 }
 
@@ -101,7 +105,7 @@ TEST(Stages, WhatIsNotFiniteStopsTheRunWithItsCycleAndName) {
   const auto backend = lone_particle(0.3, std::nan(""));
   EXPECT_THAT([&] { solve_metric(*backend, cycle_seven()); },
               ThrowsMessage<CollectiveError>(HasSubstr("cycle 7 (z = 3): phi is not finite")));
-  EXPECT_THAT([&] { move_particles(*backend, cycle_seven()); },
+  EXPECT_THAT([&] { leapfrog_step(*backend, cycle_seven()); },
               ThrowsMessage<CollectiveError>(AllOf(HasSubstr("cycle 7"), HasSubstr("particle"))));
 }
 

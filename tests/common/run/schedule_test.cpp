@@ -29,7 +29,8 @@ Settings matter_era(OutputTiming timing, std::vector<double> spectrum_redshifts)
 }
 
 std::vector<Cycle> schedule(const Settings& settings) {
-  return make_schedule(settings, Background(settings.cosmology, settings.box_size));
+  const Background background(settings.cosmology, settings.box_size);
+  return make_schedule(settings, background, *make_integrator(settings, background));
 }
 
 template <typename Test>

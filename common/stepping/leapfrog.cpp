@@ -1,0 +1,165 @@
+#include "common/stepping/leapfrog.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "common/core/errors.hpp"
+#include "common/core/numerics.hpp"
+#include "common/stepping/stages.hpp"
+
+namespace lapse {
+namespace {
+
+/// Lays the cycles end to end.
+class LeapfrogSteps {
+ public:
+  LeapfrogSteps(const Settings& settings, const Background& background) : settings_(settings), background_(background) {
+    const double a = scale_factor_at(settings.initial_redshift);
+    const RestartSettings& restart = settings.initial.restart;
+    append(a, restart.tau > 0 ? restart.tau : background.conformal_time(a), restart.dtau);
+  }
+
+  /// Full steps, to the first cycle past `redshift`.
+  void pass(double redshift) {
+    while (!is_reached(redshift, now(), OutputTiming::gevolution)) step_by(full_step(now()));
+  }
+
+  /// As many steps as it takes to reach `redshift`, all shortened by one factor so that the last ends on it.
+  void land_on(double redshift) {
+    const double target = scale_factor_at(redshift);
+    if (now() >= target) return;
+    const Index steps = full_steps_to(target);
+    const double factor = shortening(steps, target);
+    for (Index step = 1; step < steps; ++step) step_by(factor * full_step(now()));
+    step_to(target, background_.conformal_interval(now(), target));
+  }
+
+  [[nodiscard]] std::vector<Cycle> cycles() && { return std::move(cycles_); }
+
+ private:
+  [[nodiscard]] double now() const { return cycles_.back().a; }
+
+  [[nodiscard]] double full_step(double a) const { return lapse::full_step(settings_, background_.hubble(a)); }
+
+  [[nodiscard]] double advance(double a, double dtau) const {
+    return background_.advance(background_.advance(a, dtau / 2), dtau / 2);
+  }
+
+  [[nodiscard]] Index full_steps_to(double target) const {
+    Index steps = 0;
+    for (double a = now(); a < target; a = advance(a, full_step(a))) check_count(std::ssize(cycles_) + ++steps);
+    return steps;
+  }
+
+  /// It errs on the short side, and the last step makes up the difference.
+  [[nodiscard]] double shortening(Index steps, double target) const {
+    const auto falls_short = [&](double factor) {
+      double a = now();
+      for (Index step = 0; step < steps; ++step) a = advance(a, factor * full_step(a));
+      return a < target;
+    };
+    return bisect(falls_short, 0, 1, 1e-14);
+  }
+
+  void step_by(double dtau) { step_to(advance(now(), dtau), dtau); }
+
+  void step_to(double a, double dtau) {
+    Cycle& last = cycles_.back();
+    last.dtau = dtau;
+    last.a_drift = background_.advance(last.a, dtau / 2);
+    append(a, last.tau + dtau, dtau);
+  }
+
+  void append(double a, double tau, double dtau_old) {
+    Cycle cycle;
+    cycle.number = settings_.initial.restart.cycle + 1 + std::ssize(cycles_);
+    cycle.a = cycle.a_drift = a;
+    cycle.hubble = background_.hubble(a);
+    cycle.tau = tau;
+    cycle.dtau_old = dtau_old;
+    cycle.lag = {dtau_old / 2};
+    check_count(std::ssize(cycles_) + 1);
+    if (!std::isfinite(cycle.hubble)) refuse(fmt::format("the expansion diverges in cycle {}; lower", cycle.number));
+    cycles_.push_back(cycle);
+  }
+
+  void check_count(Index cycles) const {
+    if (cycles > max_cycles) refuse(fmt::format("the run would take more than {} cycles; raise", max_cycles));
+  }
+
+  [[noreturn]] void refuse(const std::string& cause) const {
+    throw InputError(fmt::format("Courant factor, time step limit: {} them from {} and {}", cause,
+                                 settings_.courant_factor, settings_.time_step_limit));
+  }
+
+  const Settings& settings_;
+  const Background& background_;
+  std::vector<Cycle> cycles_;
+};
+
+/// One call where both halves see the same part of the metric.
+void kick_and_drift(Dynamics& backend, const Cycle& cycle, int species, Move move, bool drift_relaxed) {
+  move.relaxed = cycle.kick_relaxed;
+  move.feels_chi = cycle.feels_chi;
+  if (move.relaxed == drift_relaxed) return checked_move(backend, cycle, species, move);
+  const double dtau_drift = std::exchange(move.dtau_drift, 0);
+  checked_move(backend, cycle, species, move);
+  checked_move(backend, cycle, species, {move.a_kick, 0, move.a_drift, dtau_drift, drift_relaxed});
+}
+
+}  // namespace
+
+double full_step(const Settings& settings, double hubble) {
+  return std::min(settings.courant_factor / static_cast<double>(settings.n), settings.time_step_limit / hubble);
+}
+
+void leapfrog_step(Dynamics& backend, const Cycle& cycle, int species) {
+  if (cycle.dtau == 0) return;
+  kick_and_drift(backend, cycle, species, {cycle.a, (cycle.dtau_old + cycle.dtau) / 2, cycle.a_drift, cycle.dtau},
+                 cycle.drift_relaxed);
+}
+
+Leapfrog::Leapfrog(const Settings& settings, const Background& background, const std::vector<double>& redshifts)
+    : settings_(settings), background_(background) {
+  LeapfrogSteps steps(settings, background);
+  for (const double redshift : redshifts) {
+    settings.output.timing == OutputTiming::exact ? steps.land_on(redshift) : steps.pass(redshift);
+  }
+  cycles_ = std::move(steps).cycles();
+}
+
+SpeciesMotion Leapfrog::start(Dynamics& backend, int species) const {
+  return {settings_.species[species].non_cold ? largest_speed(backend, species, cycles_[0].a) : 0};
+}
+
+void Leapfrog::move(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const {
+  if (!settings_.species[species].non_cold) return leapfrog_step(backend, cycle, species);
+  if (cycle.dtau > 0) move_in_substeps(backend, cycle, species, motion);
+}
+
+double Leapfrog::largest_speed(Dynamics& backend, int species, double a) const {
+  const auto stage = backend.clock().time("kick and drift");
+  const double q = backend.largest_momentum(species);
+  return q / (settings_.gravity == Gravity::newton ? a : std::hypot(q, a));
+}
+
+void Leapfrog::move_in_substeps(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const {
+  const double count =
+      std::max(1.0, std::ceil(cycle.dtau * motion.speed * static_cast<double>(settings_.n) / settings_.move_limit));
+  if (!(count <= max_cycles)) {
+    throw CollectiveError(fmt::format("cycle {}: '{}' would take {:g} substeps; raise the move limit", cycle.number,
+                                      settings_.species[species].tag, count));
+  }
+  Move move{.dtau_kick = (cycle.dtau_old + cycle.dtau) / (2 * count), .dtau_drift = cycle.dtau / count};
+  for (int substep = 0; substep < count; ++substep) {
+    move.a_kick = substep == 0 ? cycle.a : background_.advance(move.a_drift, move.dtau_drift / 2);
+    move.a_drift = background_.advance(move.a_kick, move.dtau_drift / 2);
+    kick_and_drift(backend, cycle, species, move, true);
+  }
+  motion.speed = largest_speed(backend, species, move.a_kick);
+}
+
+}  // namespace lapse

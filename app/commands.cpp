@@ -14,8 +14,8 @@
 #include "common/core/installation.hpp"
 #include "common/core/version.hpp"
 #include "common/output/paths.hpp"
+#include "common/run/job.hpp"
 #include "common/run/memory.hpp"
-#include "common/run/simulation.hpp"
 #include "validation/suite.hpp"
 
 namespace lapse::app {

@@ -6,8 +6,6 @@
 
 #include "common/backend/extra_fields.hpp"
 #include "common/core/errors.hpp"
-#include "common/output/hdf5_snapshots.hpp"
-#include "common/output/paths.hpp"
 #include "common/settings/extension_instance.hpp"
 
 namespace lapse {
@@ -24,16 +22,6 @@ void with_each(const Plan& plan, Backend& backend, const Cycle& cycle, const Act
     extension::Step step(backend.extra_fields(), {cycle.a, cycle.hubble, cycle.tau, cycle.dtau, a_after});
     act(*instance, step);
   }
-}
-
-std::vector<ExtensionInstance::NamedField> fields_among(const Settings& settings, const std::set<std::string>& names) {
-  std::vector<ExtensionInstance::NamedField> chosen;
-  for (const auto& instance : settings.extensions) {
-    for (const ExtensionInstance::NamedField& field : instance->fields) {
-      if (names.contains(field.name)) chosen.push_back(field);
-    }
-  }
-  return chosen;
 }
 
 }  // namespace
@@ -92,23 +80,6 @@ void ExtensionHost::check(const ExtensionInstance& instance, const Cycle& cycle)
   };
   for (const auto& field : instance.fields) require(backend_.extra_fields().is_finite(*field.field), field.name);
   for (const auto& number : instance.numbers) require(std::isfinite(*number.value), number.name);
-}
-
-void ExtensionHost::write_snapshot(int number, double a) const {
-  const OutputSettings& output = plan_.settings.output;
-  for (const ExtensionInstance::NamedField& field : fields_among(plan_.settings, output.extension_snapshots)) {
-    const auto read = [&](const auto& sink) { backend_.extra_fields().read(*field.field, output.downgrade, sink); };
-    write_field(snapshot_path(output, number, field.name + ".h5"), backend_, {1, "those of the extension", read},
-                plan_.settings, a);
-  }
-}
-
-void ExtensionHost::add_spectra(Spectra& spectra) const {
-  const OutputSettings& output = plan_.settings.output;
-  for (const ExtensionInstance::NamedField& field : fields_among(plan_.settings, output.extension_spectra)) {
-    const SpectrumBins bins = backend_.extra_fields().spectrum(*field.field, output.bins);
-    spectra.tables[field.name] = {"power spectrum of " + field.name, spectrum_rows(bins, 1, plan_.settings.box_size)};
-  }
 }
 
 std::map<std::string, double> ExtensionHost::numbers() const {

@@ -5,7 +5,6 @@
 #include <map>
 #include <string>
 
-#include "common/output/spectra.hpp"
 #include "common/run/plan.hpp"
 
 namespace lapse {
@@ -26,9 +25,6 @@ class ExtensionHost {
   void prepare_output(const Cycle& cycle) const;
   /// Kicks the particles by the extensions' potentials, and then advances their own state.
   void advance(const Cycle& cycle) const;
-
-  void write_snapshot(int number, double a) const;
-  void add_spectra(Spectra& spectra) const;
 
   /// The numbers that go into a checkpoint, by name (local).
   [[nodiscard]] std::map<std::string, double> numbers() const;

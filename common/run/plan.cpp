@@ -8,7 +8,6 @@
 #include "common/core/errors.hpp"
 #include "common/initial/files/generators.hpp"
 #include "common/initial/lpt/lpt_generator.hpp"
-#include "common/output/lightcone/light_cones.hpp"
 #include "common/output/snapshots.hpp"
 #include "common/settings/extension_instance.hpp"
 
@@ -78,14 +77,14 @@ Index Plan::particles() const {
   return count;
 }
 
+OutputWriters Plan::writers(int slabs) const {
+  return make_writers({settings, background, cycles, generator->species(), slabs});
+}
+
 double Plan::disk_bytes(Precision precision) const {
-  const OutputSettings& output = settings.output;
-  constexpr double bytes_per_row = 80;
-  const auto spectra = static_cast<double>(output.spectrum_redshifts.size() * output.spectra.size());
-  const double rows = static_cast<double>(cycles.size()) + spectra * static_cast<double>(output.bins);
-  const auto snapshots = static_cast<double>(output.snapshot_redshifts.size());
-  return rows * bytes_per_row + snapshots * snapshot_bytes(settings, generator->species(), precision) +
-         cone_bytes(settings, background, generator->species(), cycles, precision);
+  double bytes = 0;
+  for (const auto& writer : writers(0)) bytes += writer->disk_bytes(precision);
+  return bytes;
 }
 
 std::vector<std::string> Plan::warnings() const {

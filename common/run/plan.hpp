@@ -8,6 +8,7 @@
 
 #include "common/initial/generator.hpp"
 #include "common/linear/linear_species.hpp"
+#include "common/output/writers.hpp"
 #include "common/stepping/schedule.hpp"
 
 namespace lapse {
@@ -20,6 +21,8 @@ struct Plan {
   Plan& operator=(const Plan&) = delete;
 
   [[nodiscard]] Index particles() const;
+  /// multi-Gadget2 is cut into `slabs` files along y or, if that is 0, into one for each rank.
+  [[nodiscard]] OutputWriters writers(int slabs) const;
   /// Roughly what the run will write.
   [[nodiscard]] double disk_bytes(Precision precision) const;
   [[nodiscard]] std::vector<std::string> warnings() const;

@@ -1,10 +1,10 @@
-// What one cycle hands to the next outside the back end and the light cones.
+// What one cycle hands to the next outside the back end.
 #pragma once
 
-#include <optional>
 #include <vector>
 
-#include "common/output/spectra.hpp"
+#include "common/output/writer.hpp"
+#include "common/stepping/integrator.hpp"
 #include "common/stepping/stages.hpp"
 
 namespace lapse {
@@ -13,7 +13,7 @@ struct RunState {
   Index next = 0;                      ///< the index in the schedule of the coming cycle
   std::vector<SpeciesMotion> motions;  ///< by species
   Anisotropy anisotropy;
-  std::optional<Spectra> earlier_spectra;  ///< of the cycle before, if the coming one interpolates
+  OutputState output;  ///< filled in for checkpoints only
 };
 
 }  // namespace lapse

@@ -1,174 +1,87 @@
 #include "common/run/simulation.hpp"
 
-#include <fmt/format.h>
+#include <algorithm>
+#include <cassert>
+#include <utility>
 
-#include <array>
-#include <chrono>
-
-#include "common/core/collective_try.hpp"
-#include "common/output/paths.hpp"
-#include "common/run/checkpoint/requests.hpp"
-#include "common/run/checkpoint/store.hpp"
-#include "common/run/cycle.hpp"
-#include "common/run/memory.hpp"
+#include "common/initial/phases.hpp"
+#include "common/output/tables.hpp"
+#include "common/output/theory.hpp"
 
 namespace lapse {
-namespace {
 
-constexpr std::string_view set_up_stage = "set-up";
+const Cycle& Simulation::step() {
+  assert(cycles_left() > 0);
+  const Cycle& cycle = plan_.cycles[state_.next];
+  const Cycle& previous = plan_.cycles[std::max<Index>(state_.next - 1, 0)];
+  const OutputSettings& output = plan_.settings.output;
 
-/// The most particles on a rank over their mean.
-double particle_imbalance(const Plan& plan, const Backend& backend) {
-  std::array own{0.0};
-  for (int s = 0; s < std::ssize(plan.settings.species); ++s) own[0] += static_cast<double>(backend.own_particles(s));
-  backend.comm().max(own);
-  return own[0] * backend.comm().size() / static_cast<double>(plan.particles());
+  backend_.set_shear(state_.anisotropy.h);
+  if (output.snapshots.contains(Output::v) || output.spectra.contains(Output::v)) {
+    track_velocity(backend_, cycle.a, previous.a, plan_.settings);
+  }
+  const LinearSources linear = linear_sources(cycle);
+  extensions_.add_sources(cycle);
+  const MetricReport metric = solve_metric(backend_, cycle, linear);
+
+  extensions_.prepare_output(cycle);
+  write_output({cycle, metric, linear, state_.anisotropy.h});
+
+  extensions_.advance(cycle);
+  for (int s = 0; s < std::ssize(state_.motions); ++s) plan_.integrator->move(backend_, cycle, s, state_.motions[s]);
+  state_.anisotropy.advance(cycle, metric.mean_stress);
+  ++state_.next;
+  return cycle;
 }
 
-/// The back end's stages, with the time that it took to make counted as set-up, and the remainder as "other".
-std::vector<StageClock::Stage> all_stages(const StageClock& clock, double seconds_to_make, double seconds) {
-  std::vector<StageClock::Stage> stages = clock.stages();
-  for (StageClock::Stage& stage : stages) {
-    if (stage.name == set_up_stage) stage.seconds += seconds_to_make;
-    seconds -= stage.seconds;
-  }
-  stages.push_back({"other", seconds, 1});
-  return stages;
+RunState start_afresh(const Plan& plan, Backend& backend) {
+  plan.generator->realise(backend);
+  if (plan.linear) give_phases(backend, plan.settings, plan.linear->initial_curvature());
+  const ExtensionHost extensions(plan, backend);
+  extensions.make_fields();
+  extensions.start(plan.cycles[0]);
+  RunState state;
+  for (int s = 0; s < std::ssize(plan.settings.species); ++s)
+    state.motions.push_back(plan.integrator->start(backend, s));
+  return state;
 }
 
-void count_traffic(Timing& timing, Traffic own, const Communicator& comm) {
-  std::array sums{own.bytes, own.messages};
-  std::array largest{static_cast<double>(own.bytes), static_cast<double>(own.messages)};
-  comm.sum(sums);
-  comm.max(largest);
-  timing.traffic = {sums[0], sums[1]};
-  timing.largest_traffic = {static_cast<Index>(largest[0]), static_cast<Index>(largest[1])};
+Simulation::Simulation(const Plan& plan, Backend& backend, RunState state, int slabs, const Warn& warn)
+    : plan_(plan),
+      backend_(backend),
+      state_(std::move(state)),
+      extensions_(plan, backend),
+      writers_(plan.writers(slabs)) {
+  assert(state_.motions.size() == plan.settings.species.size());
+  const OutputState saved = std::exchange(state_.output, {});
+  for (const auto& writer : writers_) {
+    writer->open(backend, state_.next, warn);
+    if (state_.next > 0) writer->restore(saved);
+  }
+  write_used_settings(plan.settings, backend.comm());
+  write_linear_theory(plan.settings, plan.background, plan.class_results, backend.comm());
 }
 
-class Simulation {
- public:
-  Simulation(const Plan& plan, const BackendFactory& make_backend, const RunOptions& options, Log log)
-      : plan_(plan),
-        options_(options),
-        log_(log),
-        requests_(plan.settings.checkpoints),
-        backend_(make_backend(make_model(plan.settings, plan.background))),
-        seconds_to_make_(stopwatch_.seconds()),
-        checkpoints_(plan, *backend_) {}
+LinearSources Simulation::linear_sources(const Cycle& cycle) const {
+  if (!plan_.linear) return {};
+  const auto stage = backend_.clock().time("linear species");
+  return plan_.linear->at(cycle.a);
+}
 
-  void run() {
-    const Communicator& comm = backend_->comm();
-    // The last file of a run tells a job script that it is finished.
-    const std::filesystem::path account = generic_path(plan_.settings.output, "timing.json");
-    if (options_.resume && is_finished(plan_.settings, comm)) {
-      log_.stream << fmt::format("\nThe run is finished already, as {} shows.\n", account.string()) << std::flush;
-      return;
-    }
-    log_.stream << fmt::format("back end   {} in {} precision ({})\n", backend_->name(),
-                               precision_name(backend_->precision()), backend_->resources())
-                << std::flush;
-    Resumed start = set_up();
-    on_first_rank(comm, [&] { std::filesystem::remove(account); });
-    checkpoints_.remove_leftovers();
-    Recorder recorder(plan_, *backend_, options_.slabs, start.state);
-    if (recorder.rows_kept() < start.state.next) {
-      warn("the background table lacks cycles before the checkpoint, so other output of theirs may be missing too");
-    }
-    if (start.state.next > 0) recorder.cones().recall(start.cone_memory);
-
-    Timing timing = time_loop(recorder, start.state);
-    complete(timing);
-    if (start.state.next == std::ssize(plan_.cycles)) write_text(account, timing_json(timing), comm);
-    log_.stream << '\n' << timing_table(timing) << std::flush;
+void Simulation::write_output(const SolvedCycle& solved) {
+  for (const auto& writer : writers_) {
+    if (writer->is_due(solved.cycle)) writer->write(backend_, solved);
   }
+}
 
- private:
-  void warn(const std::string& text) const {
-    if (options_.warn) options_.warn(text);
-  }
-  [[nodiscard]] Traffic traffic() const { return backend_->comm().sent(); }
+void Simulation::flush() {
+  for (const auto& writer : writers_) writer->flush();
+}
 
-  Resumed set_up() {
-    const auto stage = backend_->clock().time_whole(set_up_stage);
-    if (options_.resume) {
-      if (auto resumed = checkpoints_.resume([&](const std::string& text) { warn(text); })) {
-        const Cycle& coming = plan_.cycles[resumed->state.next];
-        log_.stream << fmt::format("resuming   {} at cycle {}, z = {:.6g}\n\n", checkpoints_.latest().string(),
-                                   coming.number, coming.redshift());
-        return *std::move(resumed);
-      }
-      log_.stream << "resuming   there is no whole checkpoint, so the run starts afresh\n";
-    } else {
-      checkpoints_.make_way([&](const std::string& text) { warn(text); });
-    }
-    log_.stream << '\n';
-    return {start_afresh(plan_, *backend_), {}};
-  }
-
-  Timing time_loop(Recorder& record, RunState& state) {
-    const Index count = std::ssize(plan_.cycles);
-    ProgressBar progress(log_, "", count - state.next);
-    const Stopwatch stopwatch;
-    const Traffic before = traffic();
-    Timing timing;
-    for (bool goes_on = true; goes_on; ++timing.cycles) {
-      const Cycle& cycle = run_cycle(plan_, *backend_, record, state);
-      timing.imbalance = std::max(timing.imbalance, particle_imbalance(plan_, *backend_));
-      progress.advance(1, fmt::format("cycle {:<5} z = {:<8.3f}", cycle.number, cycle.redshift()), stopwatch.seconds());
-      goes_on = state.next < count && hibernate(cycle, record.cones(), state, progress);
-    }
-    record.cones().flush();
-    count_traffic(timing, {traffic().bytes - before.bytes, traffic().messages - before.messages}, backend_->comm());
-    return timing;
-  }
-
-  /// Writes the checkpoints that are due after `cycle`. Returns whether the run goes on.
-  bool hibernate(const Cycle& cycle, LightCones& cones, const RunState& state, const ProgressBar& progress) {
-    const CheckpointRequest request = requests_.take(backend_->comm());
-    if (!cycle.checkpoints.any() && request.cause.empty()) return true;
-    const auto stage = backend_->clock().time_whole("checkpoints");
-    cones.flush();
-    for (int n = cycle.checkpoints.begin; n < cycle.checkpoints.end; ++n) checkpoints_.write_numbered(n, state, cones);
-    if (!cycle.checkpoints.any()) checkpoints_.write_rolling(state, cones);
-    requests_.note_written();
-    progress.say(fmt::format("checkpoint {}, for {}{}", checkpoints_.latest().string(),
-                             request.cause.empty() ? "a hibernation redshift" : request.cause,
-                             request.stop ? "; the run stops here, and --resume continues it" : ""));
-    return !request.stop;
-  }
-
-  void complete(Timing& timing) const {
-    const Communicator& comm = backend_->comm();
-    std::array memory{static_cast<Index>(peak_memory())};
-    std::array largest{peak_memory()};
-    comm.sum(memory);
-    comm.max(largest);
-    timing.backend = backend_->name();
-    timing.precision = backend_->precision();
-    timing.ranks = comm.size();
-    timing.resources = backend_->resources();
-    timing.particles = plan_.particles();
-    timing.mesh = plan_.settings.n;
-    timing.seconds = stopwatch_.seconds();
-    timing.peak_memory_bytes = memory[0];
-    timing.largest_peak_bytes = static_cast<Index>(largest[0]);
-    timing.stages = all_stages(backend_->clock(), seconds_to_make_, timing.seconds);
-  }
-
-  const Plan& plan_;
-  const RunOptions& options_;
-  Log log_;
-  Stopwatch stopwatch_;
-  CheckpointRequests requests_;
-  std::unique_ptr<Backend> backend_;
-  double seconds_to_make_;
-  CheckpointStore checkpoints_;
-};
-
-}  // namespace
-
-void simulate(const Plan& plan, const BackendFactory& make_backend, const RunOptions& options, Log log) {
-  Simulation(plan, make_backend, options, log).run();
+RunState Simulation::state() const {
+  RunState state = state_;
+  for (const auto& writer : writers_) writer->save(state.output);
+  return state;
 }
 
 }  // namespace lapse

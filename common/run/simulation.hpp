@@ -1,20 +1,38 @@
-// A whole run: initial conditions, the time loop and the closing account.
+// A run in progress, which its owner advances cycle by cycle.
 #pragma once
 
-#include "common/backend/backend.hpp"
-#include "common/core/progress.hpp"
+#include "common/run/extension_host.hpp"
 #include "common/run/plan.hpp"
-#include "common/run/timing.hpp"
+#include "common/run/run_state.hpp"
 
 namespace lapse {
 
-struct RunOptions {
-  int slabs = 0;        ///< the files along y of a multi-Gadget2 snapshot, or 0 for one for each rank
-  bool resume = false;  ///< from the newest whole checkpoint, if there is one
-  std::function<void(const std::string&)> warn;
+/// All calls are collective. The plan and the back end must outlive it, and the output folders must exist.
+class Simulation {
+ public:
+  /// `state` goes with what the back end holds: it comes from start_afresh() or from a checkpoint.
+  Simulation(const Plan& plan, Backend& backend, RunState state, int slabs, const Warn& warn);
+
+  [[nodiscard]] Index cycles_left() const { return std::ssize(plan_.cycles) - state_.next; }
+  /// Does the coming cycle, with its output, and returns it.
+  const Cycle& step();
+  /// Waits until all output so far is on disk under its final name.
+  void flush();
+  /// For a checkpoint.
+  [[nodiscard]] RunState state() const;
+
+ private:
+  [[nodiscard]] LinearSources linear_sources(const Cycle& cycle) const;
+  void write_output(const SolvedCycle& solved);
+
+  const Plan& plan_;
+  Backend& backend_;
+  RunState state_;
+  ExtensionHost extensions_;
+  OutputWriters writers_;
 };
 
-/// Collective over the communicator of the back end that `make_backend` gives. The output folders must exist.
-void simulate(const Plan& plan, const BackendFactory& make_backend, const RunOptions& options, Log log);
+/// Gives a fresh back end the state of the first cycle.
+RunState start_afresh(const Plan& plan, Backend& backend);
 
 }  // namespace lapse

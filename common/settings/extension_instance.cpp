@@ -69,6 +69,17 @@ ExtensionInstance::ExtensionInstance(const extension::Offer& offer) : name(offer
   extension->declare(listener);
 }
 
+std::vector<ExtensionInstance::NamedField> extension_fields(const Settings& settings,
+                                                            const std::set<std::string>& names) {
+  std::vector<ExtensionInstance::NamedField> chosen;
+  for (const auto& instance : settings.extensions) {
+    for (const ExtensionInstance::NamedField& field : instance->fields) {
+      if (names.contains(field.name)) chosen.push_back(field);
+    }
+  }
+  return chosen;
+}
+
 void set_offers(std::vector<extension::Offer> offers) {
   std::set<std::string> names;
   std::vector<ExtensionInstance> instances;

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string>
 #include <variant>
 #include <vector>
 
+#include "common/settings/settings.hpp"
 #include "lapse/extension.hpp"
 
 namespace lapse {
@@ -36,6 +38,10 @@ struct ExtensionInstance {
   std::vector<NamedField> fields;
   std::vector<Number> numbers;
 };
+
+/// Those fields of the run's extensions that have these names.
+std::vector<ExtensionInstance::NamedField> extension_fields(const Settings& settings,
+                                                            const std::set<std::string>& names);
 
 /// For the start of the program, before any settings are read.
 void set_offers(std::vector<extension::Offer> offers);

@@ -7,7 +7,7 @@
 
 #include "accelerated/cpu/cpu.hpp"
 #include "common/core/text_file.hpp"
-#include "common/run/simulation.hpp"
+#include "common/run/job.hpp"
 #include "tests/common/settings/input_folder.hpp"
 
 namespace lapse {

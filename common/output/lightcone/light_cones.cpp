@@ -136,11 +136,11 @@ void LightCones::flush() {
   state_->queue.publish_all();
 }
 
-std::vector<std::byte> LightCones::memory() const {
+std::vector<std::byte> LightCones::save() const {
   return state_ ? save_restart_states(state_->particle_cones) : ByteBuffer();
 }
 
-void LightCones::recall(const std::vector<std::vector<std::byte>>& parts) {
+void LightCones::restore(const std::vector<std::vector<std::byte>>& parts) {
   if (state_) restore_restart_states(state_->particle_cones, parts, state_->comm);
 }
 

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "common/backend/backend.hpp"
-#include "common/stepping/schedule.hpp"
+#include "common/cosmology/background.hpp"
+#include "common/settings/settings.hpp"
+#include "common/stepping/cycle.hpp"
 
 namespace lapse {
 
@@ -28,9 +30,9 @@ class LightCones {
   void flush();
 
   /// This rank's part of what the next cycle needs to know, for a checkpoint after the move.
-  [[nodiscard]] std::vector<std::byte> memory() const;
+  [[nodiscard]] std::vector<std::byte> save() const;
   /// Each part that some rank saved is given to exactly one rank; their number may differ from that of the ranks.
-  void recall(const std::vector<std::vector<std::byte>>& parts);
+  void restore(const std::vector<std::vector<std::byte>>& parts);
 
  private:
   struct State;

@@ -100,7 +100,7 @@ Json describe(const Plan& plan, const Backend& backend, const RunState& state) {
              {"shear", state.anisotropy.h},
              {"shear_rate", state.anisotropy.rate}};
   for (const SpeciesMotion& motion : state.motions) index["speeds"].push_back(motion.speed);
-  if (state.earlier_spectra) index["earlier_spectra"] = *state.earlier_spectra;
+  if (state.output.earlier_spectra) index["earlier_spectra"] = *state.output.earlier_spectra;
   return index;
 }
 
@@ -227,7 +227,7 @@ std::vector<std::string> differences(const std::vector<std::string>& before, con
 }
 
 void write_checkpoint(const std::filesystem::path& path, Index sequence, const Plan& plan, Backend& backend,
-                      const RunState& state, const LightCones& cones) {
+                      const RunState& state) {
   const Communicator& comm = backend.comm();
   Index size = 0;
   const auto lay = [&](const std::string& name, Index bytes, std::vector<Index> parts) {
@@ -246,7 +246,7 @@ void write_checkpoint(const std::filesystem::path& path, Index sequence, const P
   for (const StateArray& array : backend.state_arrays()) {
     arrays.push_back(lay(array.name, item_bytes(array.precision, false), {array.length}));
   }
-  const std::vector<std::byte> memory = cones.memory();
+  const ByteBuffer& memory = state.output.cone_parts.at(0);
   const Section remembered = lay("light cones", 1, from_each_rank(std::ssize(memory), comm));
 
   Json index = describe(plan, backend, state);
@@ -262,11 +262,10 @@ void write_checkpoint(const std::filesystem::path& path, Index sequence, const P
   file.publish();
 }
 
-Resumed read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backend) {
+RunState read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backend) {
   const Communicator& comm = backend.comm();
   Json index;
-  Resumed resumed;
-  RunState& state = resumed.state;
+  RunState state;
   collective_try(comm, [&] {
     index = Json::parse(file.index());
     state.next = next_cycle_in(plan, index, file.path());
@@ -274,7 +273,7 @@ Resumed read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backen
   for (const Json& speed : index.at("speeds")) state.motions.push_back({speed.get<double>()});
   index.at("shear").get_to(state.anisotropy.h);
   index.at("shear_rate").get_to(state.anisotropy.rate);
-  if (index.contains("earlier_spectra")) state.earlier_spectra = index["earlier_spectra"].get<Spectra>();
+  if (index.contains("earlier_spectra")) state.output.earlier_spectra = index["earlier_spectra"].get<Spectra>();
 
   for (std::size_t s = 0; s < index.at("species").size(); ++s) {
     read_species(file, index["species"][s].get<Section>(), backend, index.at("particle_masses").at(s));
@@ -284,9 +283,10 @@ Resumed read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backen
   for (const Json& array : index.at("arrays")) read_array(file, array.get<Section>(), backend);
   const auto remembered = index.at("cone_memory").get<Section>();
   for (Index part = comm.rank(); part < std::ssize(remembered.parts); part += comm.size()) {
-    file.read(remembered.offset_of(remembered.before(part)), resumed.cone_memory.emplace_back(remembered.parts[part]));
+    file.read(remembered.offset_of(remembered.before(part)),
+              state.output.cone_parts.emplace_back(remembered.parts[part]));
   }
-  return resumed;
+  return state;
 }
 
 }  // namespace lapse

@@ -73,7 +73,7 @@ void CheckpointStore::make_way(const Warn& warn) const {
   warn(fmt::format("{} and other checkpoints of the finished run here may be replaced", newest));
 }
 
-std::optional<Resumed> CheckpointStore::resume(const Warn& warn) {
+std::optional<RunState> CheckpointStore::resume(const Warn& warn) {
   for (const Found& found : found_) {
     try {
       if (!found.damage.empty()) throw Damage(found.damage);
@@ -87,13 +87,13 @@ std::optional<Resumed> CheckpointStore::resume(const Warn& warn) {
   return std::nullopt;
 }
 
-void CheckpointStore::write_numbered(int number, const RunState& state, const LightCones& cones) {
-  write(fmt::format("{}{:03}{}", stem_, number, ending), state, cones);
+void CheckpointStore::write_numbered(int number, const RunState& state) {
+  write(fmt::format("{}{:03}{}", stem_, number, ending), state);
 }
 
-void CheckpointStore::write_rolling(const RunState& state, const LightCones& cones) {
+void CheckpointStore::write_rolling(const RunState& state) {
   const fs::path previous = latest_;
-  write(fmt::format("{}_cycle{:04}{}", stem_, plan_.cycles[state.next].number, ending), state, cones);
+  write(fmt::format("{}_cycle{:04}{}", stem_, plan_.cycles[state.next].number, ending), state);
   on_first_rank(backend_.comm(), [&] {
     for (const fs::path& path : files_like(stem_ + "_cycle", ending)) {
       if (path.filename() != latest_.filename() && path.filename() != previous.filename()) fs::remove(path);
@@ -101,8 +101,8 @@ void CheckpointStore::write_rolling(const RunState& state, const LightCones& con
   });
 }
 
-void CheckpointStore::write(const fs::path& path, const RunState& state, const LightCones& cones) {
-  write_checkpoint(path, ++sequence_, plan_, backend_, state, cones);
+void CheckpointStore::write(const fs::path& path, const RunState& state) {
+  write_checkpoint(path, ++sequence_, plan_, backend_, state);
   latest_ = path;
 }
 

@@ -7,8 +7,6 @@
 
 namespace lapse {
 
-using Warn = std::function<void(const std::string&)>;
-
 class CheckpointStore {
  public:
   /// Looks at what is in the folder.
@@ -19,14 +17,14 @@ class CheckpointStore {
   /// What a killed run had half written.
   void remove_leftovers() const;
   /// Loads the newest whole checkpoint, if there is one, and names the damaged ones that it passes over.
-  std::optional<Resumed> resume(const Warn& warn);
+  std::optional<RunState> resume(const Warn& warn);
   /// That which was last written or loaded.
   [[nodiscard]] const std::filesystem::path& latest() const { return latest_; }
 
   /// The checkpoint of a hibernation redshift, which stays for good.
-  void write_numbered(int number, const RunState& state, const LightCones& cones);
+  void write_numbered(int number, const RunState& state);
   /// One of which only the last two are kept.
-  void write_rolling(const RunState& state, const LightCones& cones);
+  void write_rolling(const RunState& state);
 
  private:
   struct Found {
@@ -35,7 +33,7 @@ class CheckpointStore {
     std::string damage;  ///< to its header
   };
 
-  void write(const std::filesystem::path& path, const RunState& state, const LightCones& cones);
+  void write(const std::filesystem::path& path, const RunState& state);
 
   const Plan& plan_;
   Backend& backend_;

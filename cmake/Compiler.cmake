@@ -32,7 +32,5 @@ target_compile_options(lapse_options INTERFACE
 if(LAPSE_SANITIZE)
   target_compile_options(lapse_options INTERFACE -fsanitize=address,undefined -fno-sanitize-recover=all
                                                  -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
-  # Unity.cmake shows each file the private names of its neighbours.
-  target_compile_options(lapse_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-Wno-shadow>)
   target_link_options(lapse_options INTERFACE -fsanitize=address,undefined)
 endif()

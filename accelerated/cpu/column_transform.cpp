@@ -25,7 +25,6 @@ constexpr Index rounds_under_way = 3;
 Index plane_columns(const parallel::Decomposition& decomposition) {
   return round_up(decomposition.kx.size() * decomposition.n, 2);
 }
-Index line_stride(Index n) { return round_up(n, 16) + 8; }
 Index scratch_size(Index n) { return most_components * (bundle_columns + batch_columns) * line_stride(n); }
 
 /// The columns that a rank takes in one round: enough for long messages, and a bundle for each thread unless that

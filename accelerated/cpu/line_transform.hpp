@@ -10,6 +10,9 @@ namespace lapse::cpu {
 
 enum class Sense { forward, backward };
 
+/// Lines this far apart are aligned, and do not compete for the same cache sets.
+constexpr Index line_stride(Index n) { return (n + 15) / 16 * 16 + 8; }
+
 /// `count` contiguous lines, out of place and not normalised: the case that FFTW does fastest.
 struct LineBatch {
   Index length = 0;

@@ -16,7 +16,6 @@ constexpr Index batch_pairs = 8;
 /// One has its first pass or travels, and the other travels or has its second.
 constexpr Index batches_under_way = 2;
 
-Index line_stride(Index n) { return round_up(n, 16) + 8; }
 /// Room for any rank's rows, in whole pairs.
 Index traded_rows(const parallel::Decomposition& decomposition) {
   return round_up(divide_up(decomposition.n, decomposition.partition_y.parts), 2);

@@ -15,7 +15,7 @@
 namespace lapse::analysis::report {
 namespace {
 
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 
 /// A map in RING order that may be far larger than memory. Its values are the first column after that of the pixels.
 class MapFile {

@@ -14,7 +14,7 @@
 namespace lapse::analysis::report {
 namespace {
 
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 constexpr std::string_view grey = "#5a6475";
 constexpr std::string_view k_label = "k [h/Mpc]";
 

@@ -8,7 +8,7 @@ namespace lapse::analysis {
 namespace {
 
 /// A neighbouring ring at the azimuth of a pixel.
-struct Neighbour {
+struct AdjacentRing {
   double value = 0;   ///< linearly interpolated
   double excess = 0;  ///< the error of that, as the curvature of the pixel's own ring predicts it
 };
@@ -18,7 +18,7 @@ double laplacian_at(const Cap& cap, std::span<const double> map, Index row, Inde
   const double centre = map[ring.pixel(index)];
   const double curvature =
       (map[ring.pixel(index + 1)] - 2 * centre + map[ring.pixel(index - 1)]) / (ring.spacing() * ring.spacing());
-  const auto neighbour = [&](Index other_row) -> Neighbour {
+  const auto neighbour = [&](Index other_row) -> AdjacentRing {
     if (other_row < 0 || other_row == std::ssize(cap.rings())) {
       const auto around_pole = map.subspan(ring.first, 4);
       return {(around_pole[0] + around_pole[1] + around_pole[2] + around_pole[3]) / 4};
@@ -31,8 +31,8 @@ double laplacian_at(const Cap& cap, std::span<const double> map, Index row, Inde
             t * (1 - t) / 2 * other.spacing() * other.spacing() * curvature};
   };
   const bool north = row < 2 * cap.nside();
-  const Neighbour equatorward = neighbour(north ? row + 1 : row - 1);
-  const Neighbour poleward = neighbour(north ? row - 1 : row + 1);
+  const AdjacentRing equatorward = neighbour(north ? row + 1 : row - 1);
+  const AdjacentRing poleward = neighbour(north ? row - 1 : row + 1);
 
   // With the rings' number i from the nearer pole as the coordinate, the Laplacian's part in theta is U f'' + V f'.
   const auto s = static_cast<double>(cap.nside());

@@ -11,7 +11,7 @@
 namespace lapse::analysis {
 namespace {
 
-constexpr Index block = 65'536;  // pixels that a thread reads at once
+constexpr Index block_pixels = 65'536;  // pixels that a thread reads at once
 
 bool is_possible(const ShellHeader& header) {
   const Index nside = header.nside;
@@ -24,7 +24,7 @@ template <typename Real>
 void read_block(const BinaryFile& file, const StoredShell& shell, Index first, std::span<const std::uint32_t> order,
                 std::span<double> map) {
   const auto values =
-      file.items<Real>(shell.offset + first * Index{sizeof(Real)}, std::min(block, std::ssize(map) - first));
+      file.items<Real>(shell.offset + first * Index{sizeof(Real)}, std::min(block_pixels, std::ssize(map) - first));
   for (Index k = 0; k < std::ssize(values); ++k) {
     if (!(std::abs(values[k]) < 1)) {
       file.refuse(fmt::format("the shell at {:g} Mpc/h holds the value {:g}, which is no weak field",
@@ -55,8 +55,8 @@ std::vector<double> ShellReader::read(const StoredShell& shell) {
   const BinaryFile file(shell.path);
   std::vector<double> map(shell.header.pixels);
   const auto read_one = shell.header.bytes_per_real == 4 ? read_block<float> : read_block<double>;
-  comm_.parallel_for((std::ssize(map) + block - 1) / block,
-                     [&](Index number, int /*thread*/) { read_one(file, shell, number * block, order_, map); });
+  comm_.parallel_for((std::ssize(map) + block_pixels - 1) / block_pixels,
+                     [&](Index number, int /*thread*/) { read_one(file, shell, number * block_pixels, order_, map); });
   return map;
 }
 

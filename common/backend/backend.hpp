@@ -17,7 +17,7 @@ class ExtraFields;
 
 class Backend : public Initializer, public Dynamics, public Readout, public CheckpointState {
  public:
-  // These are local.
+  // The next four are local.
 
   /// "reference", "cpu" or "cuda"
   [[nodiscard]] virtual std::string name() const = 0;
@@ -27,6 +27,9 @@ class Backend : public Initializer, public Dynamics, public Readout, public Chec
   [[nodiscard]] virtual int pooled_meshes() const { return 0; }
   /// The fields and sources that extensions add.
   [[nodiscard]] virtual ExtraFields& extra_fields() = 0;
+
+  /// A solve with no time step leaves phi as it is.
+  void solve_chi(double a, SpeciesSet species) final { solve_metric({.a = a, .sources = {species, species, species}}); }
 };
 
 using BackendFactory = std::function<std::unique_ptr<Backend>(const Model&)>;

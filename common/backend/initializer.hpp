@@ -34,6 +34,8 @@ class Initializer : public virtual BackendRole {
   virtual void solve_screened_phi(double a, double screening, SpeciesSet species) = 0;
   /// Solves the momentum constraint for b = a^2 B, with the current phi.
   virtual void solve_elliptic_b(SpeciesSet species) = 0;
+  /// From the stress, with the current phi. For GR only.
+  virtual void solve_chi(double a, SpeciesSet species) = 0;
 };
 
 }  // namespace lapse

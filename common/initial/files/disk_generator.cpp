@@ -170,8 +170,7 @@ class DiskGenerator final : public Generator {
       backend.load_field(MetricField::chi, read_field_file(*metric_.chi, backend));
     } else if (relativistic && settings_.initial.restart.dtau > 0) {
       // The first cycle will advance phi, for which it needs a chi.
-      backend.solve_metric(
-          {.a = a_, .hubble = hubble, .mean_density = settings_.cosmology.cold(), .sources = {cold, cold, cold}});
+      backend.solve_chi(a_, cold);
     }
   }
 

@@ -9,7 +9,6 @@
 #include "accelerated/parallel/threads.hpp"
 #include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
-#include "common/run/extension_host.hpp"
 #include "common/run/memory.hpp"
 #include "common/run/timing.hpp"
 #include "common/stepping/stages.hpp"
@@ -56,26 +55,6 @@ const cuda::Driver* usable_driver(const Command& command, const Communicator& co
   return search.driver;
 }
 
-solver::MemoryNeeds memory_needs_of(const Plan& plan) {
-  const OutputSettings& output = plan.settings.output;
-  const auto reads = [&](Output name) { return output.snapshots.contains(name) || output.spectra.contains(name); };
-  solver::MemoryNeeds demands{plan.particles()};
-  demands.stress = std::any_of(plan.cycles.begin(), plan.cycles.end(), [](const Cycle& c) { return c.stress; });
-  demands.velocity = reads(Output::v);
-  demands.mode_arrays = plan.linear ? 1 : 0;
-  // RELIC filters its fields before the step's meshes exist.
-  if (plan.settings.initial.generator == GeneratorKind::relic && !demands.stress) demands.mode_arrays += 3;
-  const int densities =
-      (plan.settings.species.size() > 2 || reads(Output::cross) ? 2 : 1) * (output.full_window ? 2 : 1);
-  demands.components = std::max(densities, reads(Output::B) || reads(Output::p) || reads(Output::v) ? 3 : 1);
-  const auto has_h = [](const ConeSettings& cone) { return cone.outputs.contains(Output::hij); };
-  if (reads(Output::hij) || std::ranges::any_of(output.cones, has_h)) demands.components = 5;
-  if (reads(Output::Tij)) demands.components = 6;
-  demands.extension_meshes = extension_meshes(plan.settings);
-  if (demands.extension_meshes > 0) demands.components = std::max(demands.components, 3);
-  return demands;
-}
-
 }  // namespace
 
 std::string BackendChoice::label() const {
@@ -96,21 +75,21 @@ double BackendChoice::memory_estimate(const Plan& plan, int ranks, int rank) con
     // Measured: its whole-mesh temporaries peak at about 33 doubles a node.
     return 264 * std::pow(static_cast<double>(plan.settings.n), 3) + 56 * static_cast<double>(plan.particles());
   }
-  const auto needs = [&](const solver::MemoryNeeds& demands) {
-    return cpu::memory_estimate(make_model(plan.settings, plan.background), precision, demands,
+  const auto bytes_for = [&](const MemoryNeeds& needs) {
+    return cpu::memory_estimate(make_model(plan.settings, plan.background), precision, needs,
                                 {plan.settings.n, grid, ranks, rank}, parallel::thread_count());
   };
-  const double stepping = needs(memory_needs_of(plan));
+  const double stepping = bytes_for(memory_needs(plan));
   if (plan.settings.initial.lpt_order == 1) return stepping;
   // The fields of LPT exist beside phi, and six reals a particle last until the back end has the particles.
   const double real_each = static_cast<double>(plan.particles()) * (precision == Precision::float32 ? 4 : 8) / ranks;
-  return std::max({stepping, needs({0, false, 0}) + real_each * (plan.settings.initial.lpt_order == 2 ? 8 : 14),
-                   needs({plan.particles(), false, 0}) + real_each * 6});
+  return std::max({stepping, bytes_for({0, false, 0}) + real_each * (plan.settings.initial.lpt_order == 2 ? 8 : 14),
+                   bytes_for({plan.particles(), false, 0}) + real_each * 6});
 }
 
 void BackendChoice::require_memory(const Plan& plan, const Communicator& comm) const {
   if (kind != BackendKind::cuda) return lapse::require_memory(memory_estimate(plan, comm.size(), comm.rank()), comm);
-  driver->require_memory(make_model(plan.settings, plan.background), precision, grid, memory_needs_of(plan));
+  driver->require_memory(make_model(plan.settings, plan.background), precision, grid, memory_needs(plan));
 }
 
 std::vector<BackendChoice> allowed_backends(const Command& command, const Communicator& comm, const Console& console) {

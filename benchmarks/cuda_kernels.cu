@@ -33,12 +33,13 @@ template <class Projection>
 Case projection_case(const std::string& name, const std::shared_ptr<CudaScene>& scene, const Projection& projection) {
   const cuda::MeshList<float> inputs(Projection::inputs, &scene->state.phi);
   auto& engine = scene->state.engine;
-  const auto run = [scene, &engine, inputs, projection] {
-    engine.apply_in_k_space(inputs, {}, projection);
+  const auto modes = std::make_shared<cuda::Engine<float>::Forward>();
+  const auto run = [scene, &engine, modes, projection] {
+    engine.apply_in_k_space(*modes, {}, projection);
     engine.context().stream.wait();
   };
   return {name, 4 * (Projection::inputs + Projection::outputs), run,
-          [&engine, inputs] { engine.fft_forward(inputs, [](Index /*i*/, const auto& /*apply*/) { return 0.0; }); }};
+          [&engine, modes, inputs] { *modes = engine.fft_forward(inputs, solver::no_stencils); }};
 }
 
 std::vector<Case> make_cases() {

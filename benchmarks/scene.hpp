@@ -17,7 +17,8 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
   template <class... Options>
   Scene(Index side, Distribution distribution, const Options&... options)
       : state({.n = side, .four_pi_g = 1}, parallel::RankGrid{}, options...),
-        suffix(distribution == Distribution::uniform ? "/uniform" : "/clustered") {
+        suffix(distribution == Distribution::uniform ? "/uniform" : "/clustered"),
+        work_(state.pool.lease(4)) {
     state.species.push_back(state.engine.make_species(1, random_particles(side, distribution)));
     const auto ripples = [](Index x, Index y, Index z) {
       return 1e-7 * static_cast<double>((x + 3 * y + 7 * z) % 16 - 8);
@@ -25,14 +26,12 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
     for (auto* field : {&state.phi, &state.chi, &state.b[0], &state.b[1], &state.b[2]}) {
       state.engine.load_nodes(ripples, state.ensure_allocated(*field));
     }
-    state.ensure_allocated(state.other_phi);
-    for (auto& mesh : state.stress_divergence) state.ensure_allocated(mesh);
   }
 
   auto& particles() { return state.species.front(); }
 
   /// The kick and the drift are one kernel, which does all its arithmetic even where one of them has no duration.
-  /// A drift moves a tenth of the particles to another row, as a late step of a typical run does, and settles them.
+  /// A drift moves a tenth of the particles to another row, as a late step of a typical run does, and migrates them.
   std::vector<Case> particle_cases() {
     const auto s = this->shared_from_this();
     const float step = 0.066F / static_cast<float>(state.model.n) / speed;
@@ -78,8 +77,8 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
 
  private:
   [[nodiscard]] float* phi() const { return state.phi.nodes(); }
-  [[nodiscard]] float* work() const { return state.other_phi.nodes(); }
-  [[nodiscard]] float* v(int axis) const { return state.stress_divergence[axis].nodes(); }
+  [[nodiscard]] float* work() const { return work_.list()[3]->nodes(); }
+  [[nodiscard]] float* v(int axis) const { return work_.list()[axis]->nodes(); }
 
   template <class Deposit>
   void deposit(const Deposit& formula) {
@@ -108,12 +107,13 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
   }
 
   void solve_poisson() {
-    const typename solver::State<Engine>::MeshList mesh{&state.other_phi};
-    state.engine.fft_forward(mesh, solver::no_stencils);
-    state.engine.apply_in_k_space(mesh, mesh, formulae::ScreenedPoisson<float>{1, 1});
-    state.engine.fft_backward(mesh, solver::no_stencils, mesh);
+    const solver::MeshListOf<Engine> mesh{&work_[3]};
+    const auto source = state.engine.fft_forward(mesh, solver::no_stencils);
+    const auto modes = state.engine.apply_in_k_space(source, mesh, formulae::ScreenedPoisson<float>{1, 1});
+    state.engine.fft_backward(modes, mesh, solver::no_stencils, mesh);
   }
 
+  typename solver::State<Engine>::Lease work_;
   float sign_ = 1;
 };
 

@@ -37,11 +37,10 @@ double work_bytes(const Decomposition& decomposition, Index components, int thre
 }
 
 template <class Real>
-double rank_bytes(const Model& model, const solver::MemoryNeeds& needs, const Decomposition& decomposition,
-                  int threads) {
+double rank_bytes(const Model& model, const MemoryNeeds& needs, const Decomposition& decomposition, int threads) {
   // The solve for chi and B has one component more than its source.
-  const int components = std::max(needs.widest_transform(model), needs.stress ? 4 : 1);
-  return needs.meshes(model) * real(MeshLayout(decomposition).size()) * sizeof(Real) +
+  const int components = std::max(solver::widest_transform(model, needs), needs.stress ? 4 : 1);
+  return solver::mesh_equivalents(model, needs) * real(MeshLayout(decomposition).size()) * sizeof(Real) +
          particle_bytes<Real>(decomposition, needs.particles) + work_bytes<Real>(decomposition, components, threads) +
          program_bytes(decomposition.partition_y.parts * decomposition.partition_z.parts);
 }
@@ -56,7 +55,7 @@ std::unique_ptr<Backend> make_backend(const Model& model, const Options& options
   return std::make_unique<solver::EngineBackend<Engine<double>>>(model, options.grid, set);
 }
 
-double memory_estimate(const Model& model, Precision precision, const solver::MemoryNeeds& needs,
+double memory_estimate(const Model& model, Precision precision, const MemoryNeeds& needs,
                        const Decomposition& decomposition, int threads) {
   return precision == Precision::float32 ? rank_bytes<float>(model, needs, decomposition, threads)
                                          : rank_bytes<double>(model, needs, decomposition, threads);

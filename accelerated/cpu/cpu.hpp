@@ -21,7 +21,7 @@ struct Options {
 std::unique_ptr<Backend> make_backend(const Model& model, const Options& options);
 
 /// An estimate of the peak resident bytes of one rank with so many threads, if the particles are spread evenly.
-double memory_estimate(const Model& model, Precision precision, const solver::MemoryNeeds& needs,
+double memory_estimate(const Model& model, Precision precision, const MemoryNeeds& needs,
                        const parallel::Decomposition& decomposition, int threads);
 
 }  // namespace lapse::cpu

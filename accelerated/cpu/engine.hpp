@@ -1,5 +1,4 @@
-// Runs formulae over one rank's meshes and particles, on all its threads. It knows no physics.
-// Its public part is what ../solver asks of any engine. Whatever involves other ranks' data is collective.
+// The engine that runs formulae on one rank's threads. solver/engine.hpp documents the calls.
 #pragma once
 
 #include <functional>
@@ -16,6 +15,7 @@
 #include "accelerated/formulae/modal.hpp"
 #include "accelerated/formulae/readings.hpp"
 #include "accelerated/parallel/threads.hpp"
+#include "accelerated/solver/engine.hpp"
 #include "common/backend/fields.hpp"
 #include "common/backend/spectrum_bins.hpp"
 #include "lapse/detail/meshes.hpp"
@@ -28,9 +28,10 @@ class Engine {
   using Real = Scalar;
   using Mesh = cpu::Mesh<Real>;
   using Species = cpu::Species<Real>;
-  /// One value for each of this rank's modes, and a small table. Formulae read both through data().
   using ModeArray = std::vector<formulae::Complex<Real>>;
   using Table = std::vector<Real>;
+  using Forward = solver::ForwardModes<Mesh>;
+  using Backward = solver::BackwardModes<Mesh>;
   static constexpr const char* name = "cpu";
 
   Engine(Index n, parallel::RankGrid grid, InstructionSet instruction_set);
@@ -42,15 +43,11 @@ class Engine {
 
   // Meshes.
 
-  /// All zero.
   [[nodiscard]] Mesh make_mesh() const { return Mesh(layout_); }
   static void clear(const Mesh& mesh) { mesh.clear(); }
-  /// From a function of a node's indices in the box. Fills the ghost cells too.
   void load_nodes(const NodeValues& value, const Mesh& mesh);
   void fill_ghosts(const MeshList<Real>& meshes);
-  /// Adds what deposits left in the ghost cells to the rows that they stand for.
   void reduce_ghosts(const MeshList<Real>& meshes) { ghosts_.transfer(meshes, parallel::GhostDirection::reduce); }
-  /// A stencil on every node. Returns its mean over the box.
   template <class Stencil>
   double on_nodes(const Stencil& stencil) {
     std::vector<double> sums(layout_.nz);
@@ -59,50 +56,41 @@ class Engine {
     });
     return means(sums, 1)[0];
   }
-  /// An extension's loop over the nodes. Returns this rank's reduction.
   [[nodiscard]] double run_loop(const extension::detail::NodeLoop& loop) const;
-  /// Gives `row(index in the list, y, z)` in host memory, for a reader that works on `planes` planes at a time.
   [[nodiscard]] static auto host_rows(const MeshList<Real>& meshes, Index /*planes*/) {
     return [meshes](Index i, Index y, Index z) -> const Real* { return meshes[i]->row(y, z); };
   }
-  /// `values` has `stride` entries for each point. The meshes need their ghost cells.
   static void sample(const formulae::FieldProbe<Real>& probe, std::span<const Triple> points, std::span<double> values,
                      Index stride);
 
   // Arrays of modes.
 
-  /// All zero.
   [[nodiscard]] ModeArray make_modes() const { return ModeArray(columns_.stored_size()); }
   [[nodiscard]] static Table make_table(std::vector<Real> values) { return values; }
-  /// Gives `visit(kx, ky, values along kz)` each of this rank's columns in host memory, and keeps what it changes.
   void visit_modes(ModeArray& array,
                    const std::function<void(Index, Index, std::span<formulae::Complex<Real>>)>& visit);
 
-  // Transforms: fft_forward and then measure; or fft_forward and apply_in_k_space (or load_modes) and then fft_backward
-  // for each output. The meshes hold nothing usable in between. `stencils(i, apply)` returns `apply(stencil)`, or 0,
-  // for the stencil that goes with mesh i; it may write only that mesh or its result. Their box means are returned.
-  // `steps` are projections, modal formulae and extensions' ModeLoops, which act in turn. An empty std::optional is
-  // passed over.
+  // Transforms. A handle's meshes hold their planes after the x and y passes; the z pass runs with the steps.
 
-  /// The stencils run just before the transform.
   template <class Stencils>
-  std::vector<double> fft_forward(const MeshList<Real>& meshes, const Stencils& stencils) {
-    return over_planes(meshes, on_rows(stencils), Sense::forward);
-  }
-  /// A null output is dropped.
-  template <class... Steps>
-  void apply_in_k_space(const MeshList<Real>& inputs, const MeshList<Real>& outputs, const Steps&... steps) {
-    columns_.run({inputs, outputs, on_modes(steps...)});
+  Forward fft_forward(const MeshList<Real>& meshes, const Stencils& stencils) {
+    return {transforms_.start(), meshes, over_planes(meshes, on_rows(stencils), Sense::forward)};
   }
   template <class... Steps>
-  void load_modes(const Modes& modes, const Mesh& mesh, const Steps&... steps) {
+  Backward apply_in_k_space(const Forward& modes, const MeshList<Real>& outputs, const Steps&... steps) {
+    columns_.run({modes.meshes, outputs, on_modes(steps...)});
+    return {transforms_.advance(modes.number), outputs};
+  }
+  template <class... Steps>
+  Backward load_modes(const Modes& modes, const Mesh& mesh, const Steps&... steps) {
     tabulate(modes, mesh);
     columns_.run({.inputs = {&mesh}, .outputs = {&mesh}, .work = on_modes(steps...), .inputs_transformed = true});
+    return {transforms_.start(), {&mesh}};
   }
-  /// The stencils run just after the transform, and then `results`, one for each mesh, get their ghost cells.
   template <class Stencils>
-  std::vector<double> fft_backward(const MeshList<Real>& meshes, const Stencils& stencils,
-                                   const MeshList<Real>& results) {
+  std::vector<double> fft_backward([[maybe_unused]] const Backward& modes, const MeshList<Real>& meshes,
+                                   const Stencils& stencils, const MeshList<Real>& results) {
+    assert(transforms_.is_current(modes.number) && meshes.size() == results.size());
     const auto finish = [&, work = on_rows(stencils)](Index i, Range y, Index z) {
       const double sum = work(i, y, z);
       results[i]->wrap_rows(y, z);
@@ -112,11 +100,11 @@ class Engine {
     ghosts_.transfer(results, parallel::GhostDirection::fill);
     return box_means;
   }
-  /// Adds this rank's modes to `bins`, after the steps, times `window` for each axis.
   template <class... Steps>
-  void measure(const MeshList<Real>& meshes, formulae::ModePower power, const std::vector<double>& window,
-               SpectrumBins& bins, const Steps&... steps) {
-    bin_modes(meshes, on_modes(steps...), power, window, bins);
+  void measure(const Forward& modes, formulae::ModePower power, const std::vector<double>& window, SpectrumBins& bins,
+               const Steps&... steps) {
+    transforms_.advance(modes.number);
+    bin_modes(modes.meshes, on_modes(steps...), power, window, bins);
   }
 
   // Particles.
@@ -124,14 +112,12 @@ class Engine {
   [[nodiscard]] Species make_species(double particle_mass, const ParticleSource& source) {
     return {domain_, tiling_, pool_, particle_mass, source};
   }
-  /// Adds to the formula's meshes, ghost cells included. Returns this rank's tally.
   template <class Deposit>
   double deposit(const Deposit& formula, const Species& species) {
     return over_colours(species, [&](const Tile& tile, int thread) {
       return kernels_.run(formula, {layout_, tile, species.rows().data(), scratch(thread)});
     });
   }
-  /// Moves the particles, which must then be migrated. Returns whether all of this rank's results were finite.
   template <class Push>
   bool push(const Push& formula, Species& species) {
     const std::vector<Index> order = species.tiles_by_load();
@@ -147,10 +133,8 @@ class Engine {
     });
     return std::accumulate(checks.begin(), checks.end(), 0.0) == 0;
   }
-  /// In pieces of bounded size. `phi` may be null, and so may `shell`, which then means all.
   void read_particles(const Species& species, const Mesh* phi, const ShellRegion* shell,
                       const ParticleSink& sink) const;
-  /// Of this rank.
   [[nodiscard]] static double largest_momentum(const Species& species);
 
   /// The steps on one column.
@@ -223,6 +207,7 @@ class Engine {
   GhostExchange<Real> ghosts_;
   PlaneTransform<Real> planes_;
   ColumnTransform<Real> columns_;
+  solver::TransformCounter transforms_;
   BlockPool<Real> pool_;
   std::vector<std::complex<Real>> differences_;
   std::vector<Buffer<Real>> scratch_;

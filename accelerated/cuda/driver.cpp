@@ -14,9 +14,9 @@ namespace {
 
 /// For particles that are spread evenly. The plans are made, because only cuFFT knows what they need.
 template <class Real>
-Index peak_bytes(Context& context, const Model& model, Index own_particles, const solver::MemoryNeeds& needs) {
+Index peak_bytes(Context& context, const Model& model, Index own_particles, const MemoryNeeds& needs) {
   const Transform<Real> transform(context);
-  const int components = needs.widest_transform(model);
+  const int components = solver::widest_transform(model, needs);
   const Index held = Species<Real>::held_bytes(context, own_particles);
   const Index scratch = std::max({transform.scratch_bytes(components),
                                   Species<Real>::scratch_bytes(context, own_particles), reader_bytes(own_particles)});
@@ -25,10 +25,11 @@ Index peak_bytes(Context& context, const Model& model, Index own_particles, cons
   for (const parallel::GhostAxis* axis : plan.axes(parallel::GhostDirection::fill)) {
     ghosts = std::max(ghosts, axis->staging_size(components + 1));
   }
-  return (needs.meshes(model) * context.layout.size() + ghosts) * Index{sizeof(Real)} + held + scratch;
+  return (solver::mesh_equivalents(model, needs) * context.layout.size() + ghosts) * Index{sizeof(Real)} + held +
+         scratch;
 }
 
-void require_own_memory(Context& context, const Model& model, Precision precision, const solver::MemoryNeeds& needs) {
+void require_own_memory(Context& context, const Model& model, Precision precision, const MemoryNeeds& needs) {
   const parallel::MeshLayout& layout = context.layout;
   const double share = static_cast<double>(layout.ny * layout.nz) / static_cast<double>(layout.n * layout.n);
   const auto particles = static_cast<Index>(share * static_cast<double>(needs.particles));
@@ -70,7 +71,7 @@ class CudaDriver final : public Driver {
   }
 
   void require_memory(const Model& model, Precision precision, parallel::RankGrid grid,
-                      const solver::MemoryNeeds& needs) const override {
+                      const MemoryNeeds& needs) const override {
     check_environment();
     Context context(model.n, grid);
     collective_try(*context.domain.all, [&] { require_own_memory(context, model, precision, needs); });

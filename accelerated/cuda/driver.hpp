@@ -18,7 +18,7 @@ class Driver {
   [[nodiscard]] virtual std::string obstacle() const = 0;
   /// Collective. Throws InputError, with the amounts, if some rank's share of the run does not fit on its device.
   virtual void require_memory(const Model& model, Precision precision, parallel::RankGrid grid,
-                              const solver::MemoryNeeds& needs) const = 0;
+                              const MemoryNeeds& needs) const = 0;
   /// Collective.
   [[nodiscard]] virtual std::unique_ptr<Backend> make_backend(const Model& model, Precision precision,
                                                               parallel::RankGrid grid) const = 0;

@@ -1,4 +1,4 @@
-// Runs formulae over one rank's meshes and particles, on its device. cpu/engine.hpp documents the calls.
+// Runs formulae over one rank's meshes and particles, on its device. solver/engine.hpp documents the calls.
 // Work is queued on the context's stream, and the host waits only for sums and messages.
 #pragma once
 
@@ -8,6 +8,7 @@
 #include "accelerated/cuda/particle_loops.cuh"
 #include "accelerated/cuda/readers.hpp"
 #include "accelerated/cuda/spectrum.hpp"
+#include "accelerated/solver/engine.hpp"
 #include "accelerated/solver/tables.hpp"
 #include "common/core/errors.hpp"
 #include "lapse/detail/meshes.hpp"
@@ -22,6 +23,8 @@ class Engine {
   using Species = cuda::Species<Real>;
   using ModeArray = DeviceArray<formulae::Complex<Real>>;
   using Table = DeviceArray<Real>;
+  using Forward = solver::ForwardModes<Mesh>;
+  using Backward = solver::BackwardModes<Mesh>;
   static constexpr const char* name = "cuda";
 
   Engine(Index n, parallel::RankGrid grid) : context_(n, grid), ghosts_(context_), transform_(context_) {
@@ -75,39 +78,39 @@ class Engine {
     visit_columns(context_, transform_.grid(), array.data(), visit);
   }
 
+  // Component i of a handle lies in slot i of the transform.
   template <class Stencils>
-  std::vector<double> fft_forward(const MeshList<Real>& meshes, const Stencils& stencils) {
+  Forward fft_forward(const MeshList<Real>& meshes, const Stencils& stencils) {
     queue_stencils(std::ssize(meshes), stencils);
     transform_.forward(meshes);
-    return means(std::ssize(meshes));
+    return {transforms_.start(), meshes, means(std::ssize(meshes))};
   }
   template <class... Steps>
-  void apply_in_k_space(const MeshList<Real>& /*inputs*/, const MeshList<Real>& outputs, const Steps&... steps) {
+  Backward apply_in_k_space(const Forward& modes, const MeshList<Real>& outputs, const Steps&... steps) {
     (on_modes(steps), ...);
-    slot_owners_ = outputs;
+    return {transforms_.advance(modes.number), outputs};
   }
   template <class... Steps>
-  void load_modes(const Modes& modes, const Mesh& mesh, const Steps&... steps) {
+  Backward load_modes(const Modes& modes, const Mesh& mesh, const Steps&... steps) {
     transform_.load(modes);
     (on_modes(steps), ...);
-    slot_owners_ = {&mesh};
+    return {transforms_.start(), {&mesh}};
   }
   template <class Stencils>
-  std::vector<double> fft_backward(const MeshList<Real>& meshes, const Stencils& stencils,
+  std::vector<double> fft_backward(const Backward& modes, const MeshList<Real>& meshes, const Stencils& stencils,
                                    const MeshList<Real>& results) {
+    assert(transforms_.is_current(modes.number) && meshes.size() == results.size());
     std::vector<int> slots;
-    for (const Mesh* mesh : meshes) {
-      slots.push_back(
-          static_cast<int>(std::find(slot_owners_.begin(), slot_owners_.end(), mesh) - slot_owners_.begin()));
-    }
+    for (const Mesh* mesh : meshes) slots.push_back(modes.component_of(mesh));
     transform_.backward(slots, meshes);
     queue_stencils(std::ssize(meshes), stencils);
     ghosts_.transfer(results, parallel::GhostDirection::fill);
     return means(std::ssize(meshes));
   }
   template <class... Steps>
-  void measure(const MeshList<Real>& /*meshes*/, formulae::ModePower power, const std::vector<double>& window,
-               SpectrumBins& bins, const Steps&... steps) {
+  void measure(const Forward& modes, formulae::ModePower power, const std::vector<double>& window, SpectrumBins& bins,
+               const Steps&... steps) {
+    transforms_.advance(modes.number);
     (on_modes(steps), ...);
     bin_modes(context_, transform_, power, window, bins);
   }
@@ -199,7 +202,7 @@ class Engine {
   GhostExchange<Real> ghosts_;
   Transform<Real> transform_;
   DeviceArray<formulae::Complex<Real>> differences_;
-  MeshList<Real> slot_owners_;  ///< the mesh whose modes each slot holds
+  solver::TransformCounter transforms_;
 };
 
 }  // namespace lapse::cuda

@@ -9,14 +9,14 @@
 
 namespace lapse::solver {
 
-template <class Engine>
+template <Engine E>
 class CheckpointArrays {
  public:
-  using Real = typename Engine::Real;
-  using Mesh = typename Engine::Mesh;
+  using Real = typename E::Real;
+  using Mesh = typename E::Mesh;
   using Column = std::span<formulae::Complex<Real>>;
 
-  explicit CheckpointArrays(State<Engine>& state) : state_(state), decomposition_(state.engine.domain().decomposition) {
+  explicit CheckpointArrays(State<E>& state) : state_(state), decomposition_(state.engine.domain().decomposition) {
     meshes_ = {{"phi", &state.phi}, {"chi", &state.chi}};
     for (int i = 0; i < 3; ++i) {
       meshes_[std::string("b_") + "xyz"[i]] = &state.b[i];
@@ -98,10 +98,10 @@ class CheckpointArrays {
         mesh);
   }
 
-  State<Engine>& state_;
+  State<E>& state_;
   const parallel::Decomposition& decomposition_;
   std::map<std::string, Mesh*> meshes_;
-  std::map<std::string, typename Engine::ModeArray*> modes_;
+  std::map<std::string, typename E::ModeArray*> modes_;
 };
 
 }  // namespace lapse::solver

@@ -13,11 +13,11 @@
 
 namespace lapse::solver {
 
-template <class Engine>
+template <Engine E>
 class EngineBackend final : public Backend {
  public:
-  using Real = typename Engine::Real;
-  using Mesh = typename Engine::Mesh;
+  using Real = typename E::Real;
+  using Mesh = typename E::Mesh;
 
   /// `options` go to the engine.
   template <class... Options>
@@ -33,7 +33,7 @@ class EngineBackend final : public Backend {
     }
   }
 
-  [[nodiscard]] std::string name() const override { return Engine::name; }
+  [[nodiscard]] std::string name() const override { return E::name; }
   [[nodiscard]] std::string resources() const override {
     return engine_.domain().decomposition.description() + " with " + engine_.resources();
   }
@@ -46,6 +46,7 @@ class EngineBackend final : public Backend {
     return {decomposition.y.begin, decomposition.y.end, decomposition.z.begin, decomposition.z.end};
   }
   [[nodiscard]] Index own_particles(int species) const override { return state_.species.at(species).size(); }
+  [[nodiscard]] int pooled_meshes() const override { return state_.pool.size(); }
   [[nodiscard]] ExtraFields& extra_fields() override { return extensions_; }
 
   void add_species(double particle_mass, const ParticleSource& source) override {
@@ -78,14 +79,16 @@ class EngineBackend final : public Backend {
   }
 
   void set_phases(const Potential& phases, Index largest_square) override {
-    std::deque<Mesh> extra;
     state_.phases = engine_.make_modes();
     state_.largest_square = largest_square;
     const formulae::StoreModes<Real> store{state_.phases.data()};
-    if (phases.terms.empty()) return engine_.load_modes(phases.modes, *state_.work_meshes(1, extra)[0], store);
-    const std::vector mesh{&realised(phases, extra)};
-    engine_.fft_forward(mesh, no_stencils);
-    engine_.apply_in_k_space(mesh, {}, store);
+    auto field = state_.pool.lease();
+    if (phases.terms.empty()) {
+      engine_.load_modes(phases.modes, field[0], store);
+    } else {
+      solver_.realise(phases, field[0]);
+      engine_.apply_in_k_space(engine_.fft_forward(field.list(), no_stencils), {}, store);
+    }
   }
 
   void set_shear(const Symmetric& h) override {
@@ -96,12 +99,10 @@ class EngineBackend final : public Backend {
   }
 
   void displace(int species, Selection selection, const Potential& f) override {
-    std::deque<Mesh> extra;
-    mover_.displace(species, selection, realised(f, extra), 1);
+    mover_.displace(species, selection, realised(f)[0], 1);
   }
   void set_momenta(int species, Selection selection, const Potential& f, OldMomenta old) override {
-    std::deque<Mesh> extra;
-    mover_.set_momenta(species, selection, realised(f, extra), -1, old);
+    mover_.set_momenta(species, selection, realised(f)[0], -1, old);
   }
   void set_momenta_from_phi(int species, double factor, OldMomenta old) override {
     mover_.set_momenta(species, {}, state_.phi, -factor, old);
@@ -124,17 +125,17 @@ class EngineBackend final : public Backend {
   }
 
   [[nodiscard]] SpectrumBins spectrum(Quantity quantity, double a, Index bins) override {
-    return Observable<Engine>(state_, quantity, a).spectrum(bins);
+    return Observable<E>(state_, quantity, a).spectrum(bins);
   }
   [[nodiscard]] SpectrumBins density_spectrum(const DensitySpectrum& request) override {
     return solver::density_spectrum(state_, request);
   }
   void read_field(Quantity quantity, double a, Index downgrade,
                   const std::function<void(const FieldRows&)>& sink) override {
-    Observable<Engine>(state_, quantity, a).read(downgrade, sink);
+    Observable<E>(state_, quantity, a).read(downgrade, sink);
   }
   void sample_field(Quantity quantity, double a, const std::function<void(const FieldSampler&)>& use) override {
-    Observable<Engine>(state_, quantity, a).sample(use);
+    Observable<E>(state_, quantity, a).sample(use);
   }
   void read_particles(int species, bool with_potential, const ParticleSink& sink) override {
     engine_.read_particles(state_.species.at(species), with_potential ? &state_.phi : nullptr, nullptr, sink);
@@ -154,21 +155,21 @@ class EngineBackend final : public Backend {
  private:
   void replaced_phi(double mean) {
     state_.mean_phi = mean;
-    state_.stress_used_other_phi = false;
+    state_.previous_phi.reset();
   }
 
-  const Mesh& realised(const Potential& f, std::deque<Mesh>& extra) {
-    const Mesh& mesh = *state_.work_meshes(1, extra)[0];
-    solver_.realise(f, mesh);
-    return mesh;
+  typename State<E>::Lease realised(const Potential& f) {
+    auto field = state_.pool.lease();
+    solver_.realise(f, field[0]);
+    return field;
   }
 
-  State<Engine> state_;
-  Engine& engine_;
-  MetricSolver<Engine> solver_;
-  Mover<Engine> mover_;
-  CheckpointArrays<Engine> checkpoint_arrays_;
-  EngineMeshes<Engine> extensions_;
+  State<E> state_;
+  E& engine_;
+  MetricSolver<E> solver_;
+  Mover<E> mover_;
+  CheckpointArrays<E> checkpoint_arrays_;
+  EngineMeshes<E> extensions_;
 };
 
 }  // namespace lapse::solver

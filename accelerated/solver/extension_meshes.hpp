@@ -7,15 +7,15 @@
 
 namespace lapse::solver {
 
-template <class Engine>
+template <Engine E>
 class EngineMeshes final : public ExtraFields {
  public:
-  using Real = typename Engine::Real;
-  using Mesh = typename Engine::Mesh;
+  using Real = typename E::Real;
+  using Mesh = typename E::Mesh;
   using MeshList = std::vector<const Mesh*>;
   using Field = extension::Field;
 
-  EngineMeshes(State<Engine>& state, Mover<Engine>& mover) : state_(state), engine_(state.engine), mover_(mover) {}
+  EngineMeshes(State<E>& state, Mover<E>& mover) : state_(state), engine_(state.engine), mover_(mover) {}
 
   [[nodiscard]] extension::detail::Layout layout() override {
     const parallel::Decomposition& decomposition = engine_.domain().decomposition;
@@ -92,10 +92,10 @@ class EngineMeshes final : public ExtraFields {
   }
   void kick(int species, Field f, double factor) override { mover_.kick(species, mesh_of(f), factor); }
   [[nodiscard]] SpectrumBins spectrum(Field field, Index bins) override {
-    return Observable<Engine>(state_, mesh_of(field)).spectrum(bins);
+    return Observable<E>(state_, mesh_of(field)).spectrum(bins);
   }
   void read(Field field, Index downgrade, const std::function<void(const FieldRows&)>& sink) override {
-    Observable<Engine>(state_, mesh_of(field)).read(downgrade, sink);
+    Observable<E>(state_, mesh_of(field)).read(downgrade, sink);
   }
 
  private:
@@ -109,14 +109,13 @@ class EngineMeshes final : public ExtraFields {
 
   template <class Step>
   void there_and_back(const MeshList& meshes, const Step& step) {
-    engine_.fft_forward(meshes, no_stencils);
-    engine_.apply_in_k_space(meshes, meshes, step);
-    engine_.fft_backward(meshes, no_stencils, meshes);
+    const auto modes = engine_.apply_in_k_space(engine_.fft_forward(meshes, no_stencils), meshes, step);
+    engine_.fft_backward(modes, meshes, no_stencils, meshes);
   }
 
-  State<Engine>& state_;
-  Engine& engine_;
-  Mover<Engine>& mover_;
+  State<E>& state_;
+  E& engine_;
+  Mover<E>& mover_;
 };
 
 }  // namespace lapse::solver

@@ -9,13 +9,13 @@
 
 namespace lapse::solver {
 
-template <class Engine>
+template <Engine E>
 class LinearField {
  public:
-  using Real = typename Engine::Real;
+  using Real = typename E::Real;
 
   /// The phases times `scale`, the amplitude, which may be empty, and prod sinc^window_power(pi n_i / n).
-  LinearField(State<Engine>& state, const LinearAmplitude& amplitude, double scale, int window_power) {
+  LinearField(State<E>& state, const LinearAmplitude& amplitude, double scale, int window_power) {
     if (!amplitude || state.largest_square == 0) return;
     std::vector<Real> by_square(state.largest_square + 1);
     parallel::parallel_for_static(state.largest_square, [&](Index i, int /*thread*/) {
@@ -36,7 +36,7 @@ class LinearField {
   }
 
  private:
-  typename Engine::Table by_square_, by_axis_;
+  typename E::Table by_square_, by_axis_;
   std::optional<formulae::AddLinear<Real>> formula_;
 };
 

@@ -1,35 +1,33 @@
-// What a run will ask of a back end, for estimates of its memory.
+// The solver's share of a memory estimate, which is the same on all engines.
 #pragma once
 
 #include <algorithm>
 
-#include "common/backend/backend.hpp"
+#include "common/backend/memory_needs.hpp"
+#include "common/backend/model.hpp"
 
 namespace lapse::solver {
 
-struct MemoryNeeds {
-  Index particles = 0;
-  bool stress = true;  ///< some cycle solves for chi and B
-  int components = 1;  ///< of the widest quantity that is read, counting h as 5
-  bool velocity = false;
-  int mode_arrays = 0;  ///< for linear species and filters
-  int extension_meshes = 0;
+/// The most components in one transform.
+inline int widest_transform(const Model& model, const MemoryNeeds& needs) {
+  return std::max({needs.components, needs.stress ? 3 : 1, model.tensor_evolution ? 5 : 1});
+}
 
-  /// The most components in one transform.
-  [[nodiscard]] int widest_transform(const Model& model) const {
-    return std::max({components, stress ? 3 : 1, model.tensor_evolution ? 5 : 1});
-  }
+/// The size that the pool of meshes reaches. The test MemoryEstimate holds it to that of real runs.
+inline int pool_size(const Model& model, const MemoryNeeds& needs) {
+  const bool whole_stress =
+      model.tensor_evolution || model.anisotropic_expansion || model.stress_weights != StressWeights::mixed;
+  // phi; then chi, b and the previous phi; then v
+  const int held = 1 + (needs.stress ? 5 : 0) + (needs.velocity ? 3 : 0) + needs.extension_meshes;
+  const int for_solve = needs.stress ? (whole_stress ? 8 : 3) : 0;
+  const int for_velocity = needs.velocity ? (needs.stress ? 3 : 4) : 0;
+  const int for_gradient = model.gradient_order == 4 ? 3 : 0;
+  return held + std::max({for_solve, for_velocity, for_gradient, needs.components});
+}
 
-  /// The most meshes that exist at once, counting an array of modes as one.
-  [[nodiscard]] int meshes(const Model& model) const {
-    const bool whole_stress =
-        model.tensor_evolution || model.anisotropic_expansion || model.stress_weights != StressWeights::mixed;
-    // Three work meshes of the step, and the five of a whole stress, also serve output.
-    const int work = stress || velocity || model.gradient_order == 4 ? 3 + (stress && whole_stress ? 5 : 0) : 0;
-    const int metric = stress ? 6 : (velocity ? 2 : 1);
-    return metric + std::max(work, components) + (velocity ? 3 : 0) + mode_arrays + extension_meshes +
-           (model.tensor_evolution ? 15 : 0);
-  }
-};
+/// With the arrays of modes, each of which is as large as a mesh.
+inline int mesh_equivalents(const Model& model, const MemoryNeeds& needs) {
+  return pool_size(model, needs) + needs.mode_arrays + (model.tensor_evolution ? 15 : 0);
+}
 
 }  // namespace lapse::solver

@@ -6,32 +6,34 @@
 
 namespace lapse::solver {
 
-template <class Engine>
+template <Engine E>
 class Mover {
  public:
-  using Real = typename Engine::Real;
-  using Mesh = typename Engine::Mesh;
+  using Real = typename E::Real;
+  using Mesh = typename E::Mesh;
 
-  Mover(State<Engine>& state, StageClock& clock) : state_(state), engine_(state.engine), clock_(clock) {}
+  Mover(State<E>& state, StageClock& clock) : state_(state), engine_(state.engine), clock_(clock) {}
 
   MoveReport move(int species, Move move) {
     if (state_.species.at(species).count() == 0) return {};
     const bool centred = state_.model.gradient_order > 1;
+    const Gradient phi = gradient_of(state_.phi);
     if (state_.is_relativistic()) {
-      return centred ? push(relativistic<2>(move), species) : push(relativistic<1>(move), species);
+      return centred ? push(relativistic<2>(move, phi), species) : push(relativistic<1>(move, phi), species);
     }
     if (move.feels_chi) kick_by_chi(species, move);
-    return centred ? push(newtonian<2>(move), species) : push(newtonian<1>(move), species);
+    return centred ? push(newtonian<2>(move, phi), species) : push(newtonian<1>(move, phi), species);
   }
 
   /// q -= factor grad f. No particle moves, and the next move finds any momentum that is not finite.
   void kick(int species, const Mesh& f, double factor) {
     auto& particles = state_.species.at(species);
     const Real kick = real(state_.side() * factor);
+    const Gradient gradient = gradient_of(f);
     if (state_.model.gradient_order > 1) {
-      engine_.push(formulae::NewtonianPush<Real, 2>{by_axis(f), kick, 0, 1}, particles);
+      engine_.push(formulae::NewtonianPush<Real, 2>{gradient.by_axis, kick, 0, 1}, particles);
     } else {
-      engine_.push(formulae::NewtonianPush<Real, 1>{by_axis(f), kick, 0, 1}, particles);
+      engine_.push(formulae::NewtonianPush<Real, 1>{gradient.by_axis, kick, 0, 1}, particles);
     }
   }
 
@@ -48,18 +50,23 @@ class Mover {
  private:
   static Real real(double value) { return static_cast<Real>(value); }
 
-  /// What the pushes take central differences of. At fourth order these fill the idle work meshes.
-  formulae::Three<const Real*> by_axis(const Mesh& potential) {
+  /// What the pushes take central differences of: the potential itself, or at fourth order a mesh for each axis.
+  struct Gradient {
+    formulae::Three<const Real*> by_axis;
+    typename State<E>::Lease meshes;
+  };
+
+  Gradient gradient_of(const Mesh& potential) {
     const Real* phi = potential.nodes();
-    if (state_.model.gradient_order != 4) return {phi, phi, phi};
+    if (state_.model.gradient_order != 4) return {{phi, phi, phi}, state_.pool.lease(0)};
     const auto stage = clock_.time("kick and drift");
-    const auto f = state_.ensure_allocated(state_.stress_divergence);
+    auto f = state_.pool.lease_for_overwrite(3);
     const Real sixth = real(1.0 / 6);
     for (int i = 0; i < 3; ++i) {
-      engine_.on_nodes(formulae::ThreePoint<Real>{f[i]->nodes(), phi, axes[i], {1, -sixth, -sixth}, false});
+      engine_.on_nodes(formulae::ThreePoint<Real>{f[i].nodes(), phi, axes[i], {1, -sixth, -sixth}, false});
     }
-    engine_.fill_ghosts(f);
-    return {f[0]->nodes(), f[1]->nodes(), f[2]->nodes()};
+    engine_.fill_ghosts(f.list());
+    return {{f[0].nodes(), f[1].nodes(), f[2].nodes()}, std::move(f)};
   }
 
   /// The first part of a Newtonian kick, after which `move` is the rest. No particle moves.
@@ -73,21 +80,21 @@ class Mover {
   }
 
   template <int Order>
-  formulae::NewtonianPush<Real, Order> newtonian(const Move& move) {
-    return {.phi_by_axis = by_axis(state_.phi),
+  formulae::NewtonianPush<Real, Order> newtonian(const Move& move, const Gradient& phi) {
+    return {.phi_by_axis = phi.by_axis,
             .kick = real(state_.side() * move.a_kick * move.dtau_kick),
             .drift = real(move.dtau_drift / move.a_drift),
             .scale = real(move.momentum_scale)};
   }
 
   template <int Order>
-  formulae::RelativisticPush<Real, Order> relativistic(const Move& move) {
+  formulae::RelativisticPush<Real, Order> relativistic(const Move& move, const Gradient& phi) {
     const auto b = state_.ensure_allocated(state_.b);
     const double relaxed = move.relaxed ? 1 : 0;
     const double a_kick_squared = move.a_kick * move.a_kick;
     const double a_drift_squared = move.a_drift * move.a_drift;
     return {.phi = state_.phi.nodes(),
-            .phi_by_axis = by_axis(state_.phi),
+            .phi_by_axis = phi.by_axis,
             .chi = state_.ensure_allocated(state_.chi).nodes(),
             .b = {b[0]->nodes(), b[1]->nodes(), b[2]->nodes()},
             .a_kick_squared = real(a_kick_squared),
@@ -110,8 +117,8 @@ class Mover {
     return {.finite = engine_.domain().total(finite ? 0 : 1) == 0};
   }
 
-  State<Engine>& state_;
-  Engine& engine_;
+  State<E>& state_;
+  E& engine_;
   StageClock& clock_;
 };
 

@@ -1,4 +1,4 @@
-// Fields and spectra for output, made in the step's idle work meshes where there are any.
+// Fields and spectra for output, made in meshes from the pool.
 #pragma once
 
 #include <deque>
@@ -10,29 +10,29 @@
 
 namespace lapse::solver {
 
-/// The bins of all ranks together, from meshes that fft_forward() has been through.
-template <class Engine, class... Steps>
-SpectrumBins measure(Engine& engine, const std::vector<const typename Engine::Mesh*>& meshes, formulae::ModePower power,
+/// The bins of all ranks together.
+template <Engine E, class... Steps>
+SpectrumBins measure(E& engine, const ForwardModes<typename E::Mesh>& modes, formulae::ModePower power,
                      int window_power, Index bin_count, const Steps&... steps) {
   const Index n = engine.domain().decomposition.n;
   SpectrumBins bins(n, bin_count);
-  engine.measure(meshes, power, window(n, -window_power), bins, steps...);
+  engine.measure(modes, power, window(n, -window_power), bins, steps...);
   std::vector<BinSums>& sums = bins.sums();
   engine.domain().all->sum(
       std::span(reinterpret_cast<double*>(sums.data()), sums.size() * sizeof(BinSums) / sizeof(double)));
   return bins;
 }
 
-template <class Engine>
-SpectrumBins density_spectrum(State<Engine>& state, const DensitySpectrum& request) {
-  using Real = typename Engine::Real;
+template <Engine E>
+SpectrumBins density_spectrum(State<E>& state, const DensitySpectrum& request) {
+  using Real = typename E::Real;
   const int count = request.crossed_with ? 2 : 1;
   const int each = request.full_window ? 2 : 1;
   const std::array densities{request.density, request.crossed_with.value_or(Density{})};
   const bool energy = request.quantity == Quantity::T00 && state.is_relativistic();
 
-  std::deque<typename Engine::Mesh> extra;
-  const auto meshes = state.work_meshes(count * each, extra);
+  const auto lease = state.pool.lease(count * each);
+  const auto meshes = lease.list();
   for (int i = 0; i < count * each; ++i) {
     const SpeciesSet species = densities[i / each].species;
     const auto& mesh = *meshes[i];
@@ -54,25 +54,26 @@ SpectrumBins density_spectrum(State<Engine>& state, const DensitySpectrum& reque
     });
     state.engine.reduce_ghosts({&mesh});
   }
-  state.engine.fft_forward(meshes, no_stencils);
+  const auto modes = state.engine.fft_forward(meshes, no_stencils);
   std::optional<formulae::Interlace<Real>> interlace;
   if (request.full_window) interlace = {count, state.model.n};
-  return measure(state.engine, meshes, {.crossed = count == 2}, 2 * each, request.bins, interlace,
-                 LinearField<Engine>(state, densities[0].linear, 1, each).added_to(0),
-                 LinearField<Engine>(state, densities[1].linear, 1, each).added_to(1));
+  return measure(state.engine, modes, {.crossed = count == 2}, 2 * each, request.bins, interlace,
+                 LinearField<E>(state, densities[0].linear, 1, each).added_to(0),
+                 LinearField<E>(state, densities[1].linear, 1, each).added_to(1));
 }
 
 /// One quantity at one time, good for one call of spectrum(), read() or sample(). All of it is collective.
-template <class Engine>
+template <Engine E>
 class Observable {
  public:
-  using Real = typename Engine::Real;
-  using Mesh = typename Engine::Mesh;
+  using Real = typename E::Real;
+  using Mesh = typename E::Mesh;
   using MeshList = std::vector<const Mesh*>;
 
-  Observable(State<Engine>& state, Quantity quantity, double a)
+  Observable(State<E>& state, Quantity quantity, double a)
       : state_(state), engine_(state.engine), quantity_(quantity), a_(a) {
-    if (!is_stored()) meshes_ = state.work_meshes(is_tensor_mode(quantity) ? 5 : component_count(quantity), extra_);
+    if (!is_stored())
+      meshes_ = lease_.emplace(state.pool.lease(is_tensor_mode(quantity) ? 5 : component_count(quantity))).list();
     switch (quantity) {
       case Quantity::phi:
         meshes_ = {&state.phi};
@@ -85,8 +86,7 @@ class Observable {
         scale_ = 1 / (a * a);
         break;
       case Quantity::hij:
-        deposit_tensor_source(state.stress_species, state.stress_used_other_phi ? state.other_phi : state.phi,
-                              state.stress_a);
+        deposit_tensor_source(state.stress_species, state.stress_phi(), state.stress_a);
         break;
       case Quantity::hij_afresh:
         deposit_tensor_source({}, state.phi, a);
@@ -118,14 +118,14 @@ class Observable {
   }
 
   /// Any other stored scalar is treated as phi is.
-  Observable(State<Engine>& state, const Mesh& mesh) : Observable(state, Quantity::phi, 1) { meshes_ = {&mesh}; }
+  Observable(State<E>& state, const Mesh& mesh) : Observable(state, Quantity::phi, 1) { meshes_ = {&mesh}; }
 
   [[nodiscard]] SpectrumBins spectrum(Index bin_count) {
-    fft_forward();
+    const auto modes = fft_forward();
     SpectrumBins bins(state_.model.n, 0);
     const auto count = [&](const auto&... step) {
-      bins = measure(engine_, meshes_, {static_cast<int>(meshes_.size()), scale_}, is_density() ? 2 : 0, bin_count,
-                     step...);
+      bins =
+          measure(engine_, modes, {static_cast<int>(meshes_.size()), scale_}, is_density() ? 2 : 0, bin_count, step...);
     };
     if (!with_projection(count)) count();
     return bins;
@@ -188,7 +188,7 @@ class Observable {
   void deposit_tensor_source(SpeciesSet species, const Mesh& phi, double a) {
     state_.deposit_stress(species, meshes_, phi, a, 2 * state_.model.four_pi_g / a);
     state_.add_extra(meshes_, state_.extra.stress, 2 * state_.model.four_pi_g / a);
-    engine_.on_nodes(formulae::PhiStress<Real>{State<Engine>::template nodes_of<5>(meshes_), state_.phi.nodes(),
+    engine_.on_nodes(formulae::PhiStress<Real>{State<E>::template nodes_of<5>(meshes_), state_.phi.nodes(),
                                                real(state_.side() * state_.side())});
   }
 
@@ -210,12 +210,12 @@ class Observable {
   }
 
   /// Transforms the meshes, or a copy if they are the state's own.
-  void fft_forward() {
+  ForwardModes<Mesh> fft_forward() {
     const MeshList sources = meshes_;
-    if (is_stored()) meshes_ = state_.work_meshes(static_cast<int>(sources.size()), extra_);
+    if (is_stored()) meshes_ = lease_.emplace(state_.pool.lease(static_cast<int>(sources.size()))).list();
     // A density's mean would only add its rounding errors to the other modes.
     const Real shift = real(is_density() || quantity_ == Quantity::psiN ? -state_.rest_mass({}) : 0);
-    engine_.fft_forward(meshes_, [&](Index i, const auto& apply) {
+    return engine_.fft_forward(meshes_, [&](Index i, const auto& apply) {
       return apply(formulae::Affine<Real>{meshes_[i]->nodes(), sources[i]->nodes(), 1, shift});
     });
   }
@@ -235,19 +235,18 @@ class Observable {
 
   void project() {
     with_projection([&](const auto& step) {
-      fft_forward();
-      engine_.apply_in_k_space(meshes_, meshes_, step);
-      engine_.fft_backward(meshes_, no_stencils, meshes_);
+      const auto modes = fft_forward();
+      engine_.fft_backward(engine_.apply_in_k_space(modes, meshes_, step), meshes_, no_stencils, meshes_);
     });
   }
 
-  State<Engine>& state_;
-  Engine& engine_;
+  State<E>& state_;
+  E& engine_;
   Quantity quantity_;
   double a_;
   MeshList meshes_;
   double scale_ = 1;  ///< from the meshes to the quantity
-  std::deque<Mesh> extra_;
+  std::optional<typename State<E>::Lease> lease_;
 };
 
 }  // namespace lapse::solver

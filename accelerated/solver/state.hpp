@@ -1,42 +1,41 @@
 // The particles and meshes of an accelerated back end, and the deposits that several of its parts need.
-//
-// This folder says which formula runs when, once for all back ends. An Engine supplies the memory and the loops;
-// cpu/engine.hpp documents what it must offer.
+// This folder says which formula runs when, once for all engines.
 #pragma once
 
 #include <array>
 #include <cmath>
 #include <deque>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "accelerated/formulae/deposits.hpp"
 #include "accelerated/formulae/modal.hpp"
+#include "accelerated/solver/mesh_pool.hpp"
 #include "common/backend/backend.hpp"
 
 namespace lapse::solver {
 
 inline constexpr formulae::Three<formulae::Step> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-/// The stencils of a transform that has none.
-inline constexpr auto no_stencils = [](Index /*i*/, const auto& /*apply*/) { return 0.0; };
 
-template <class Engine>
+template <Engine E>
 struct State {
-  using Real = typename Engine::Real;
-  using Mesh = typename Engine::Mesh;
+  using Real = typename E::Real;
+  using Mesh = typename E::Mesh;
   using MeshList = std::vector<const Mesh*>;
-  using ModeArray = typename Engine::ModeArray;
+  using ModeArray = typename E::ModeArray;
+  using Lease = typename MeshPool<E>::Lease;
 
   template <class... Options>
   explicit State(const Model& system, const Options&... options)
-      : model(system), engine(system.n, options...), phi(engine.make_mesh()) {
+      : model(system), engine(system.n, options...), pool(engine), phi(pool.take()) {
     for (int i = 0; model.tensor_evolution && i < 15; ++i) waves.push_back(engine.make_modes());
   }
 
   /// Allocates a mesh, as zeros, at its first use: a plain Newton run has no mesh but phi.
   Mesh& ensure_allocated(Mesh& mesh) {
-    if (!mesh) mesh = engine.make_mesh();
+    if (!mesh) mesh = pool.take();
     return mesh;
   }
   template <std::size_t Count>
@@ -56,18 +55,6 @@ struct State {
     for (Mesh& mesh : meshes) list.push_back(&zeroed(mesh));
     return list;
   }
-  /// `count` meshes of zeros: the step's idle work meshes if there are any, and new ones that live in `spare`.
-  MeshList work_meshes(int count, std::deque<Mesh>& spare) {
-    MeshList meshes;
-    const auto take = [&](Mesh& mesh) {
-      if (mesh && std::ssize(meshes) < count) meshes.push_back(&zeroed(mesh));
-    };
-    for (Mesh& mesh : stress_divergence) take(mesh);
-    for (Mesh& mesh : whole_stress) take(mesh);
-    while (std::ssize(meshes) < count) meshes.push_back(&zeroed(spare.emplace_back()));
-    return meshes;
-  }
-
   /// Calls `visit(particles, mu, number)` for each species of the set that has particles.
   template <class Visit>
   void for_each_species(SpeciesSet set, const Visit& visit) const {
@@ -141,6 +128,8 @@ struct State {
     });
     return mass;
   }
+  [[nodiscard]] const Mesh& stress_phi() { return previous_phi ? (*previous_phi)[0] : phi; }
+
   [[nodiscard]] formulae::WaveArrays<Real> wave_arrays() {
     formulae::WaveArrays<Real> arrays{};
     for (int i = 0; i < 5; ++i) {
@@ -163,8 +152,9 @@ struct State {
   }
 
   Model model;
-  Engine engine;
-  std::deque<typename Engine::Species> species;
+  E engine;
+  MeshPool<E> pool;
+  std::deque<typename E::Species> species;
 
   // Between calls these have their ghost cells.
   Mesh phi, chi;
@@ -177,10 +167,8 @@ struct State {
   ModeArray phases;
   Index largest_square = 0;  ///< of the phases
 
-  /// The step turns this mesh from rho into the new phi and swaps the two, which leaves the previous phi here.
-  Mesh other_phi;
-  /// The last stress is never stored. These say how to deposit it again, should h be asked for.
-  bool stress_used_other_phi = false;
+  // The last stress is never stored. These say how to deposit it again, should h be asked for.
+  std::optional<Lease> previous_phi;  ///< if the stress took the phi from before the last solve
   double stress_a = 1;
   SpeciesSet stress_species;
   double hubble = 1;  ///< of the last solve
@@ -193,10 +181,6 @@ struct State {
     std::array<Mesh, 3> momentum;
     formulae::TraceFreeTensor<Mesh> stress;
   } extra;
-
-  // These are idle between steps.
-  std::array<Mesh, 3> stress_divergence;
-  formulae::TraceFreeTensor<Mesh> whole_stress;  ///< only with the options that need it
 };
 
 }  // namespace lapse::solver

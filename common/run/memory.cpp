@@ -15,6 +15,7 @@
 #include "common/core/amounts.hpp"
 #include "common/core/collective_try.hpp"
 #include "common/core/errors.hpp"
+#include "common/run/extension_host.hpp"
 
 namespace lapse {
 namespace {
@@ -64,6 +65,26 @@ double sum_over_this_machine(double value, const Communicator& comm) {
 }
 
 }  // namespace
+
+MemoryNeeds memory_needs(const Plan& plan) {
+  const OutputSettings& output = plan.settings.output;
+  const auto reads = [&](Output name) { return output.snapshots.contains(name) || output.spectra.contains(name); };
+  MemoryNeeds needs{plan.particles()};
+  needs.stress = std::any_of(plan.cycles.begin(), plan.cycles.end(), [](const Cycle& c) { return c.stress; });
+  needs.velocity = reads(Output::v);
+  needs.mode_arrays = plan.linear ? 1 : 0;
+  // RELIC filters its fields before the step's meshes exist.
+  if (plan.settings.initial.generator == GeneratorKind::relic && !needs.stress) needs.mode_arrays += 3;
+  const int densities =
+      (plan.settings.species.size() > 2 || reads(Output::cross) ? 2 : 1) * (output.full_window ? 2 : 1);
+  needs.components = std::max(densities, reads(Output::B) || reads(Output::p) || reads(Output::v) ? 3 : 1);
+  const auto has_h = [](const ConeSettings& cone) { return cone.outputs.contains(Output::hij); };
+  if (reads(Output::hij) || std::ranges::any_of(output.cones, has_h)) needs.components = 5;
+  if (reads(Output::Tij)) needs.components = 6;
+  needs.extension_meshes = extension_meshes(plan.settings);
+  if (needs.extension_meshes > 0) needs.components = std::max(needs.components, 3);
+  return needs;
+}
 
 double memory_limit() {
   const double physical = static_cast<double>(::sysconf(_SC_PHYS_PAGES)) * static_cast<double>(::sysconf(_SC_PAGESIZE));

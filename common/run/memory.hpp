@@ -1,9 +1,13 @@
-// How much memory there is, and how much has been used.
+// How much memory a run needs, how much there is, and how much has been used.
 #pragma once
 
+#include "common/backend/memory_needs.hpp"
 #include "common/core/communicator.hpp"
+#include "common/run/plan.hpp"
 
 namespace lapse {
+
+MemoryNeeds memory_needs(const Plan& plan);
 
 /// The bytes that this machine has, or fewer if a container or a batch job is given fewer.
 double memory_limit();

@@ -1,15 +1,15 @@
 add_executable(accelerated_test main.cpp decomposition_test.cpp communication_test.cpp kernels_test.cpp species_test.cpp
-                                large_files_test.cpp outputs_test.cpp transform_test.cpp)
+                                large_files_test.cpp memory_test.cpp outputs_test.cpp transform_test.cpp)
 target_link_libraries(accelerated_test PRIVATE lapse_run lapse_cpu lapse_validation GTest::gtest)
 target_compile_definitions(accelerated_test PRIVATE LAPSE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 lapse_compile_as_test(accelerated_test)
 add_dependencies(unit_tests accelerated_test)
 
-add_test(NAME accelerated COMMAND accelerated_test --gtest_filter=-Kernels.*:EachOutputAlone.*)
+add_test(NAME accelerated COMMAND accelerated_test --gtest_filter=-Kernels.*:EachOutputAlone.*:MemoryEstimate.*)
 set_tests_properties(accelerated PROPERTIES LABELS unit ENVIRONMENT "OMP_NUM_THREADS=3;OMP_WAIT_POLICY=passive")
 # Telling MPI's leaks from ours needs the slow unwinder, which these many runs cannot afford.
-add_test(NAME accelerated.each-output-alone COMMAND accelerated_test --gtest_filter=EachOutputAlone.*)
-set_tests_properties(accelerated.each-output-alone PROPERTIES LABELS unit
+add_test(NAME accelerated.whole-runs COMMAND accelerated_test --gtest_filter=EachOutputAlone.*:MemoryEstimate.*)
+set_tests_properties(accelerated.whole-runs PROPERTIES LABELS unit
                      ENVIRONMENT "OMP_NUM_THREADS=2;OMP_WAIT_POLICY=passive;ASAN_OPTIONS=detect_leaks=0")
 add_test(NAME validation.instruction-sets COMMAND accelerated_test --gtest_filter=Kernels.*)
 set_tests_properties(validation.instruction-sets PROPERTIES LABELS validation

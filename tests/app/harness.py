@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -10,11 +11,30 @@ LAPSE = os.environ["LAPSE"]
 MPIEXEC = os.environ["MPIEXEC"]
 SOURCE = Path(__file__).resolve().parents[2]
 SMALL = Path(__file__).resolve().with_name("small.ini")
+# Reference data that are not part of the repository. A test that reads them calls require_shared() first.
+SHARED = SOURCE.parent / "shared"
+ORACLE = SHARED / "oracle"
+SKIP_RETURN_CODE = 77
 
 FIELDS = ["phi", "chi", "B", "hij", "psiN", "T00", "rhoN", "Tij", "p"]
 SPECTRA = ["phi", "chi", "B", "hij", "psiN", "T00", "rhoN", "delta", "deltaN"]
 EVERYTHING = {"snapshot outputs": ", ".join([*FIELDS, "pcls", "Gadget2"]), "Pk outputs": ", ".join(SPECTRA)}
 DOUBLE = ["--precision", "double"]
+
+
+def skip(reason):
+    """Ends the script so that CTest reports it as skipped. CTest would report unittest's own skips as passed."""
+    print(f"skipped: {reason}")
+    sys.exit(SKIP_RETURN_CODE)
+
+
+def require_shared():
+    """Without SHARED the script is skipped, or fails if CI=true."""
+    if SHARED.is_dir():
+        return
+    if os.environ.get("CI") == "true":
+        sys.exit(f"{SHARED} is missing, and with CI=true the tests that read it must run")
+    skip(f"{SHARED} is missing")
 
 
 def launch(command, folder, **options):

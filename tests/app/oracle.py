@@ -1,32 +1,24 @@
 """Runs one case for which gevolution's output is known, and compares. Usage: oracle.py CASE BACKEND PRECISION [N M]
 
-The cases and their comparer lie beside the source tree, in ../shared/oracle. Without them the test is skipped.
+The cases and their comparer lie beside the source tree, in ../shared/oracle.
 """
 
 import subprocess
 import sys
 import tempfile
 
-from harness import SOURCE, lapse
+from harness import ORACLE, lapse, require_shared
 
-ORACLE = SOURCE.parent / "shared" / "oracle"
 TOLERANCE = {"double": 1e-4, "single": 3e-3}
 WIDER_TOLERANCE = {
     "baryons": {"single": 1e-2},
     "neutrino-particles": {"double": 3e-4, "single": 1e-2},
     **{case: {"double": 2e-3, "single": 1e-2} for case in ("class-gr", "class-newton", "class-fluid")},
 }
-SKIPPED = 77
-
-
-def skip_if_absent():
-    if not ORACLE.parent.is_dir():
-        print(f"{ORACLE.parent} is absent")
-        sys.exit(SKIPPED)
 
 
 def main(case, backend, precision, n="1", m="1"):
-    skip_if_absent()
+    require_shared()
     with tempfile.TemporaryDirectory(prefix="lapse-") as output:
         options = ["--backend", backend, "--precision", precision, "--set", f"output path = {output}/"]
         ranks = int(n) * int(m)

@@ -7,8 +7,8 @@ import unittest
 import h5py
 import numpy as np
 from formats import file_error, spectrum_error
-from harness import Case, names
-from oracle import ORACLE, TOLERANCE, skip_if_absent
+from harness import ORACLE, Case, names, require_shared
+from oracle import TOLERANCE
 
 CASE = ORACLE / "formats"
 EXPECTED = CASE / "expected"
@@ -84,5 +84,5 @@ class Formats(Case):
 
 
 if __name__ == "__main__":
-    skip_if_absent()
+    require_shared()
     unittest.main(argv=sys.argv[:1])

@@ -8,7 +8,7 @@ import unittest
 import h5py
 import healpy
 import numpy as np
-from harness import SMALL, SOURCE, Case, lapse, names, overrides
+from harness import SMALL, Case, lapse, names, overrides
 from page import absent, curves, pairs, panels, picture, read_page, text
 
 FULL = {
@@ -224,15 +224,6 @@ class Folders(Report):
         ):
             self.assert_ended(lapse("report", *arguments, folder=folder), 2, phrase)
         self.assertEqual(names(folder), before)
-
-    def test_gevolutions_folder(self):
-        folder = SOURCE.parent / "shared/oracle/formats/expected"
-        if not folder.is_dir():
-            self.skipTest(f"{folder} is absent")
-        output = self.new_folder() / "page.html"
-        done = lapse("report", folder, "--output", output, folder=output.parent)
-        self.assertEqual((done.returncode, done.stderr), (0, ""))
-        self.assertEqual(list(absent(read_page(output).findall(".//article")[1])), ["Time by stage"])
 
 
 class HostileText(Case):

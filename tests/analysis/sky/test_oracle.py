@@ -5,7 +5,7 @@ import unittest
 
 import healpy
 import numpy as np
-from oracle import ORACLE, skip_if_absent
+from harness import ORACLE, require_shared
 from synthetic import SkyCase
 
 EXPECTED = ORACLE / "formats" / "expected"
@@ -45,5 +45,5 @@ class GevolutionFiles(SkyCase):
 
 
 if __name__ == "__main__":
-    skip_if_absent()
+    require_shared()
     unittest.main()

@@ -8,8 +8,7 @@ import unittest
 
 import numpy as np
 from formats import read_field
-from harness import DOUBLE
-from oracle import ORACLE, skip_if_absent
+from harness import DOUBLE, ORACLE, require_shared
 from scenes import StartCase
 
 EXPECTED = ORACLE / "formats" / "expected"
@@ -48,5 +47,5 @@ class Restart(StartCase):
 
 
 if __name__ == "__main__":
-    skip_if_absent()
+    require_shared()
     unittest.main()

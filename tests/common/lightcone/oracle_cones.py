@@ -8,8 +8,8 @@ import unittest
 import numpy as np
 from cone_files import INFO_ROW, read_images, read_shells
 from formats import read_gadget, relative_error
-from harness import Case, names
-from oracle import ORACLE, TOLERANCE, skip_if_absent
+from harness import ORACLE, Case, names, require_shared
+from oracle import TOLERANCE
 
 CASE = ORACLE / "formats"
 EXPECTED = CASE / "expected"
@@ -76,5 +76,5 @@ class Cones(Case):
 
 
 if __name__ == "__main__":
-    skip_if_absent()
+    require_shared()
     unittest.main(argv=sys.argv[:1])

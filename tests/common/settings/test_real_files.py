@@ -1,6 +1,6 @@
 """The settings files and tables that users of gevolution and its forks have published.
 
-They lie beside the source tree, in ../shared/inputs. Without them the tests are skipped.
+They lie beside the source tree, in ../shared/inputs.
 """
 
 import csv
@@ -11,10 +11,9 @@ import unittest
 import numpy as np
 from cone_files import read_shells
 from formats import read_gadget, read_pcls, relative_error, rms
-from harness import DOUBLE, LAPSE, SMALL, SOURCE, Case, lapse, launch, names, overrides
-from oracle import skip_if_absent
+from harness import DOUBLE, LAPSE, SHARED, SMALL, Case, lapse, launch, names, overrides, require_shared
 
-SETTINGS = SOURCE.parent / "shared" / "inputs" / "settings"
+SETTINGS = SHARED / "inputs" / "settings"
 TABLES = SETTINGS.with_name("tables")
 NEWTONIAN = {"Tk file": TABLES / "class_newtonian_lcdm_z100.dat"}
 SYNCHRONOUS = {"Tk file": TABLES / "class_synchronous_lcdm_z100.dat"}
@@ -220,5 +219,5 @@ class Runs(Case):
 
 
 if __name__ == "__main__":
-    skip_if_absent()
+    require_shared()
     unittest.main()

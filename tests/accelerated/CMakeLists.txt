@@ -5,10 +5,12 @@ target_compile_definitions(accelerated_test PRIVATE LAPSE_SOURCE_DIR="${PROJECT_
 lapse_compile_as_test(accelerated_test)
 add_dependencies(unit_tests accelerated_test)
 
-add_test(NAME accelerated COMMAND accelerated_test --gtest_filter=-Kernels.*:EachOutputAlone.*:MemoryEstimate.*)
+set(needs_several_ranks *.AllWriteAgainIfTheFileLacksWhatOneOfThemWrote)
+set(whole_runs EachOutputAlone.*:MemoryEstimate.*)
+add_test(NAME accelerated COMMAND accelerated_test --gtest_filter=-Kernels.*:${whole_runs}:${needs_several_ranks})
 set_tests_properties(accelerated PROPERTIES LABELS unit ENVIRONMENT "OMP_NUM_THREADS=3;OMP_WAIT_POLICY=passive")
 # Telling MPI's leaks from ours needs the slow unwinder, which these many runs cannot afford.
-add_test(NAME accelerated.whole-runs COMMAND accelerated_test --gtest_filter=EachOutputAlone.*:MemoryEstimate.*)
+add_test(NAME accelerated.whole-runs COMMAND accelerated_test --gtest_filter=${whole_runs})
 set_tests_properties(accelerated.whole-runs PROPERTIES LABELS unit
                      ENVIRONMENT "OMP_NUM_THREADS=2;OMP_WAIT_POLICY=passive;ASAN_OPTIONS=detect_leaks=0")
 add_test(NAME validation.instruction-sets COMMAND accelerated_test --gtest_filter=Kernels.*)
@@ -18,6 +20,8 @@ foreach(ranks 3 6)
   lapse_mpi_test(accelerated.${ranks}-ranks RANKS ${ranks} LABELS unit
                  COMMAND $<TARGET_FILE:accelerated_test> --gtest_filter=*Ranks*)
 endforeach()
+# Each of these has the ranks and threads that its checks need. CTest would count a skipped check in them as passed.
+set_tests_properties(accelerated accelerated.3-ranks accelerated.6-ranks PROPERTIES FAIL_REGULAR_EXPRESSION SKIPPED)
 # The unwinder that tells Open MPI's leaks from ours slows every allocation, so only the tests that start MPI have it.
 if(LAPSE_SANITIZE)
   set_property(TEST accelerated accelerated.3-ranks accelerated.6-ranks validation.instruction-sets APPEND PROPERTY

@@ -1,6 +1,6 @@
 # These tests start the program as a user would, and read its files with h5py and NumPy.
 
-foreach(topic command_line failures outputs ranks output_timing species initial_power velocities)
+foreach(topic command_line failures filling_disk outputs ranks output_timing species initial_power velocities)
   lapse_python_test(app.${topic} app test_${topic}.py)
 endforeach()
 

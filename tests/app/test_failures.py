@@ -59,23 +59,6 @@ class Failures(Case):
                 self.assert_ended(done, 1, f"cannot write {name}")
                 self.assertNotIn("run_timing.json", names(folder))
 
-    def test_a_disk_that_fills_while_the_ranks_write_side_by_side(self):
-        """The frame of each file fits on it, and the data do not."""
-        mount = 'mount -t tmpfs -o size=64k none small && { "$@"; status=$?; ls small; exit $status; }'
-        with_small_disk = ["unshare", "--map-root-user", "--mount", "sh", "-c", mount, "sh"]
-        folder = self.new_folder()
-        (folder / "small").mkdir()
-        if not shutil.which("unshare") or launch([*with_small_disk, "true"], folder).returncode != 0:
-            self.skipTest("no private file system can be mounted here")
-        for output, name in (("B", "B.h5"), ("pcls", "cdm.h5"), ("Gadget2", "cdm"), ("Gadget-HDF5", "cdm.hdf5")):
-            with self.subTest(output):
-                settings = {"Ngrid": 24, "tiling factor": 6, "snapshot redshifts": 100, "snapshot outputs": output}
-                run = [MPIEXEC, "-n", 3, LAPSE, "run", SMALL, *overrides(settings | {"output path": "small/"})]
-                done = launch([*with_small_disk, *run], folder)
-                self.assert_ended(done, 1, f"cannot write small/snap000_{name}")
-                self.assertIn("run_background.dat", done.stdout.splitlines())
-                self.assertNotIn(f"snap000_{name}", done.stdout.splitlines())
-
     def run_in_two_folders(self, first, second, file):
         """Two ranks that see different files, as on machines that share no disk."""
         arguments = [LAPSE, "run", file, *overrides({"Tk file": SOURCE / "data/transfer_lcdm_z100.dat"})]

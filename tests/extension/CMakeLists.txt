@@ -29,3 +29,10 @@ extension_test(extension.1x1 cuda-emulated lapse_extended_emulated ${interface} 
 extension_test(extension.2x2 cuda-emulated lapse_extended_emulated ${interface} "TARGET=cuda double 2 2")
 extension_test(extension.1x1 gpu lapse_extended ${interface} "TARGET=cuda single 1 1")
 extension_test(extension.2x2 gpu lapse_extended ${interface} "TARGET=cuda double 2 2")
+
+# The released example against today's headers. Unoptimised and without nvcc, it compiles in seconds.
+add_executable(lapse_released_example released/main.cpp released/homogeneous_field.cpp released/scalar_field.cu)
+set_source_files_properties(released/scalar_field.cu PROPERTIES LANGUAGE CXX)
+target_link_libraries(lapse_released_example PRIVATE lapse::lapse)
+target_compile_options(lapse_released_example PRIVATE -O0)
+extension_test(released extension lapse_released_example ${CMAKE_CURRENT_SOURCE_DIR}/test_released.py)

@@ -4,6 +4,23 @@ foreach(topic command_line failures filling_disk outputs ranks output_timing spe
   lapse_python_test(app.${topic} app test_${topic}.py)
 endforeach()
 
+# gevolution's output for these cases is in the repository, so they run in any clone.
+foreach(case gr newton neutrinos)
+  foreach(backend "reference;double" "cpu;double" "cpu;single")
+    string(REPLACE ";" "_" subject "${backend}")
+    lapse_python_test(gevolution.${case}.${subject} oracle oracle.py gevolution/${case} ${backend})
+  endforeach()
+endforeach()
+foreach(row "gr;single;2;2" "newton;double;3;1" "neutrinos;double;2;2")
+  list(POP_FRONT row case precision z y)
+  set(name gevolution.${case}.cpu_${precision}.${z}x${y})
+  lapse_python_test(${name} oracle oracle.py gevolution/${case} cpu ${precision} ${z} ${y})
+  math(EXPR ranks "${z} * ${y}")
+  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks})
+endforeach()
+lapse_python_test(gevolution.wrong_runs_fail oracle test_oracle_fails.py)
+
+# These read ../shared.
 foreach(backend "reference;double" "cpu;double" "cpu;single")
   string(REPLACE ";" "_" subject "${backend}")
   foreach(case gr gr-elliptic gr-gradient2 newton gr-64 table-1.2 matter-spectrum fixed-amplitudes

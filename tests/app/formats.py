@@ -1,5 +1,6 @@
 """Reads lapse's files with outside software, and measures how far two of a kind are apart."""
 
+import re
 import struct
 from dataclasses import dataclass
 
@@ -97,14 +98,15 @@ def spectrum_error(expected, actual, factor=1.0):
     np.testing.assert_array_equal(found[:, 4], wanted[:, 4])
     np.testing.assert_allclose(found[:, [0, 2]], wanted[:, [0, 2]], rtol=2e-6, atol=1e-6 * wanted[-1, 0])
     power = factor * wanted[:, [1, 3]]
-    return np.max(abs(found[:, [1, 3]] - power) / (power[:, :1] + 1e-3 * power.max()))
+    floor = max(1e-3 * abs(power).max(), 1e-300)  # weak bins hold rounding noise, and a whole spectrum may be zero
+    return np.max(abs(found[:, [1, 3]] - power) / (abs(power[:, :1]) + floor))
 
 
 def file_error(expected, actual):
     """For a spectrum or a snapshot file of any kind."""
     if expected.suffix == ".dat":
         return spectrum_error(expected, actual)
-    if expected.name.endswith("_cdm.h5"):
+    if re.search(r"_(cdm|b|ncdm\d+)\.h5$", expected.name):
         return particle_error(read_pcls(expected), read_pcls(actual))
     if expected.suffix == ".h5":
         return relative_error(read_field(expected), read_field(actual))

@@ -8,7 +8,8 @@ import h5py
 import numpy as np
 from formats import file_error, spectrum_error
 from harness import ORACLE, Case, names, require_shared
-from oracle import TOLERANCE
+from oracle import limit
+from oracle_limits import MEAN_PHI_LIMIT
 
 CASE = ORACLE / "formats"
 EXPECTED = CASE / "expected"
@@ -59,7 +60,9 @@ class Formats(Case):
         )
         wanted, found = np.loadtxt(wanted), np.loadtxt(found)
         np.testing.assert_allclose(np.delete(found, 4, axis=1), np.delete(wanted, 4, axis=1), rtol=1e-5)
-        np.testing.assert_allclose(found[:, 4], wanted[:, 4], atol=10 * TOLERANCE[PRECISION] * wanted[:, 4].max())
+        error = abs(found[:, 4] - wanted[:, 4]).max() / wanted[:, 4].max()
+        print(f"{name}, mean phi: {error:.1e}")
+        self.assertLess(error, MEAN_PHI_LIMIT[PRECISION])
 
     def compare_used_settings(self, name, output):
         wanted, found = (CHANGED_LINES.sub("", (folder / name).read_text()) for folder in (EXPECTED, output))
@@ -71,8 +74,7 @@ class Formats(Case):
         else:
             error = file_error(EXPECTED / name, output / name)
         print(f"{name}: {error:.1e}")
-        second_order = re.search(r"_(chi|B|hij)\.", name)
-        self.assertLess(error, TOLERANCE[PRECISION] * (10 if second_order else 1))
+        self.assertLess(error, limit("formats", PRECISION, name))
         if name.endswith(".h5"):
             self.assertLessEqual(layout(EXPECTED / name).items(), layout(output / name).items())
 

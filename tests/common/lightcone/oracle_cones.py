@@ -9,11 +9,12 @@ import numpy as np
 from cone_files import INFO_ROW, read_images, read_shells
 from formats import read_gadget, relative_error
 from harness import ORACLE, Case, names, require_shared
-from oracle import TOLERANCE
+from oracle_limits import LIMITS
 
 CASE = ORACLE / "formats"
 EXPECTED = CASE / "expected"
 BACKEND, PRECISION = sys.argv[1:]
+FIRST_ORDER, SECOND_ORDER = LIMITS["formats, light cones"][PRECISION]
 BOX = 320
 # The vertex and the near distance of each cone, in Mpc/h.
 CONES = (((100, 50, 30), 0), ((10, 20, 30), 100))
@@ -50,8 +51,8 @@ class Cones(Case):
             field = re.search(r"_([a-zA-Z]+)\d*\.map", name)[1]
             errors[field] = max(errors.get(field, 0), relative_error(*pixels))
         for field, error in errors.items():
-            limit = TOLERANCE[PRECISION] * (1 if field == "phi" else 10)  # the others are of second order
-            print(f"{field}: {error:.1e} (limit {limit:.0e})")
+            limit = FIRST_ORDER if field == "phi" else SECOND_ORDER
+            print(f"{field}: {error:.1e} (limit {limit:.1e})")
             self.assertLess(error, limit)
 
     def test_particles(self):
@@ -67,8 +68,8 @@ class Cones(Case):
             found = read_images([self.output / name])
             np.testing.assert_array_equal(found[0], ids[kept])
             errors = 10 * np.max(abs(found[1] - x[kept])) / BOX, relative_error(v[kept], found[2])
-            limit = TOLERANCE[PRECISION]
-            print(f"{name}: {kept.sum()} particles, errors {errors[0]:.1e} and {errors[1]:.1e} (limit {limit:.0e})")
+            limit = FIRST_ORDER
+            print(f"{name}: {kept.sum()} particles, errors {errors[0]:.1e} and {errors[1]:.1e} (limit {limit:.1e})")
             self.assertLess(max(errors), limit)
             wanted, header = (read_gadget(folder / name).header for folder in (EXPECTED, self.output))
             for key in wanted.keys() - {"count", "total"}:

@@ -107,7 +107,7 @@ RC_GTEST_PROP(Snapshots, InGadgetsFormatsGiveBackTheTracersFromAnyNumberOfFiles,
   const double mass = snapshot.particle_mass * static_cast<double>(snapshot.tracer_factor);
   RC_ASSERT(std::abs(files.particle_mass(snapshot.box_size) / mass - 1) < 1e-12);
   RC_ASSERT(std::abs(files.box_sizes(std::nullopt).at(0) / snapshot.box_size - 1) < 1e-12);
-  RC_ASSERT(files.header().a.value_or(0) == snapshot.a);
+  RC_ASSERT(files.header().a.value_or(0) == (1 / (1 + snapshot.redshift)));
 }
 
 RC_GTEST_PROP(Snapshots, OfRawParticlesKeepEveryBit, ()) {

@@ -175,7 +175,7 @@ TEST(BullFrog, RefusesWhatItDoesNotCoverWithTheReason) {
   const auto expect_refusal = [](const char* reason, const auto& change) {
     Settings settings = newtonian(10);
     change(settings);
-    EXPECT_THAT([&] { BullFrog(settings, matter_alone(), {0}).cycles(); },
+    EXPECT_THAT([&] { BullFrog(settings, matter_alone(), {0}); },
                 testing::ThrowsMessage<InputError>(testing::HasSubstr(reason)));
   };
   expect_refusal("gravity theory = Newton", [](Settings& s) { s.gravity = Gravity::general_relativity; });

@@ -2,7 +2,6 @@ lapse_layer(linear
   class_cache.cpp class_parameters.cpp class_process.cpp class_results.cpp class_tables.cpp dust_mode.cpp
   linear_species.cpp matter_amplitude.cpp random_field.cpp random_stream.cpp table.cpp table_checks.cpp
   transfer_amplitudes.cpp)
-target_link_libraries(lapse_linear PRIVATE Random123::Random123)
 
 # The program that calls CLASS is built in, so that lapse needs no file beside it.
 set(requirements ${PROJECT_SOURCE_DIR}/scripts/class-requirements.txt)

@@ -147,7 +147,8 @@ struct DepositRows {
     return interpolate(corners, offset).value;
   }
 
-  [[nodiscard]] __device__ auto share_of(Index i, const Site<Real>& lowest, const formulae::Three<Real>& offset) const {
+  [[nodiscard]] __device__ formulae::Share<Real, count> share_of(Index i, const Site<Real>& lowest,
+                                                                 const formulae::Three<Real>& offset) const {
     if constexpr (formulae::NeedsOffsets<Deposit, Real>) {
       return formula.particle(particles.q[i], local_value(formula.phi, lowest, offset), offset);
     } else if constexpr (formulae::NeedsLocalPhi<Deposit, Real>) {

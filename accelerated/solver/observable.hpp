@@ -57,7 +57,7 @@ SpectrumBins density_spectrum(State<E>& state, const DensitySpectrum& request) {
   const auto modes = state.engine.fft_forward(meshes, no_stencils);
   std::optional<formulae::Interlace<Real>> interlace;
   if (request.full_window) interlace = {count, state.model.n};
-  return measure(state.engine, modes, {.crossed = count == 2}, 2 * each, request.bins, interlace,
+  return measure(state.engine, modes, formulae::ModePower{.crossed = count == 2}, 2 * each, request.bins, interlace,
                  LinearField<E>(state, densities[0].linear, 1, each).added_to(0),
                  LinearField<E>(state, densities[1].linear, 1, each).added_to(1));
 }

@@ -16,7 +16,7 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
  public:
   template <class... Options>
   Scene(Index side, Distribution distribution, const Options&... options)
-      : state({.n = side, .four_pi_g = 1}, parallel::RankGrid{}, options...),
+      : state(Model{.n = side, .four_pi_g = 1}, parallel::RankGrid{}, options...),
         suffix(distribution == Distribution::uniform ? "/uniform" : "/clustered"),
         work_(state.pool.lease(4)) {
     state.species.push_back(state.engine.make_species(1, random_particles(side, distribution)));

@@ -56,12 +56,16 @@ void unrolled(const Act& act) {
   (std::make_integer_sequence<int, Count>{});
 }
 
+/// The index of __builtin_shufflevector for one lane. GCC 16 rejects the same expression as a direct argument.
+template <int Lane, int Lanes, int Pick>
+constexpr int shuffle_index = Lane / 4 * 4 + Pick % 4 + Pick / 4 * Lanes;
+
 /// In every quad, picks the lanes A, B, C and D, where 0 to 3 mean `a` and 4 to 7 mean `b`.
 template <int A, int B, int C, int D, class V>
 V shuffle(V a, V b) {
   constexpr std::array picks{A, B, C, D};
   return [&]<int... I>(std::integer_sequence<int, I...>) {
-    return __builtin_shufflevector(a, b, (I / 4 * 4 + picks[I % 4] % 4 + picks[I % 4] / 4 * lanes_of<V>)...);
+    return __builtin_shufflevector(a, b, shuffle_index<I, lanes_of<V>, picks[I % 4]>...);
   }
   (std::make_integer_sequence<int, lanes_of<V>>{});
 }

@@ -1,6 +1,6 @@
 add_library(lapse_parallel STATIC parallel/mpi_communicator.cpp parallel/decomposition.cpp parallel/downgrade.cpp
                                   parallel/mpi_file.cpp parallel/threads.cpp parallel/mpi_session.cpp)
-target_link_libraries(lapse_parallel PUBLIC lapse_backend PRIVATE MPI::MPI_CXX OpenMP::OpenMP_CXX ZLIB::ZLIB)
+target_link_libraries(lapse_parallel PUBLIC lapse_backend PRIVATE MPI::MPI_CXX OpenMP::OpenMP_CXX ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 add_library(lapse_cpu STATIC
   cpu/buffer.cpp cpu/column_transform.cpp cpu/cpu.cpp cpu/engine.cpp cpu/ghost_exchange.cpp cpu/instruction_set.cpp

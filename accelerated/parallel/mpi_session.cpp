@@ -1,5 +1,6 @@
 #include "accelerated/parallel/mpi_session.hpp"
 
+#include <dlfcn.h>
 #include <mpi.h>
 #include <omp.h>
 #ifdef __linux__
@@ -54,7 +55,8 @@ int ranks_sharing_cores(const Communicator& node) {
 MpiSession::MpiSession() {
   shorten_lone_start();
   // The cache misses device memory from a module that is loaded later, and would take it for the host's.
-  setenv("UCX_MEMTYPE_CACHE", "n", 0);
+  // A UCX that is loaded already, as with MPICH, has read its variables, and would only warn on standard output.
+  if (dlopen("libucs.so.0", RTLD_LAZY | RTLD_NOLOAD) == nullptr) setenv("UCX_MEMTYPE_CACHE", "n", 0);
   int granted = MPI_THREAD_SINGLE;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &granted);
   const int sharing = ranks_sharing_cores(*all_ranks()->on_this_node());

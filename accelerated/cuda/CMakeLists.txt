@@ -2,7 +2,7 @@ add_library(lapse_cuda_loader STATIC loader.cpp)
 target_link_libraries(lapse_cuda_loader PUBLIC lapse_parallel PRIVATE ${CMAKE_DL_LIBS})
 
 set(core context.cpp fft_plan.cpp mesh.cu messenger.cpp readers.cu runtime.cpp species.cu spectrum.cu transform.cu)
-set(top backend_double.cu backend_single.cu driver.cpp)
+set(top backend_double.cu backend_single.cu driver.cpp probe.cu)
 # The tests compile the same files for the emulated device.
 set(all ${core} ${top})
 list(TRANSFORM all PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
@@ -17,11 +17,6 @@ set_target_properties(lapse_cuda_core PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 add_library(lapse_cuda MODULE ${top})
 target_link_libraries(lapse_cuda PRIVATE lapse_cuda_core)
-string(REGEX MATCHALL "[0-9]+" generations "${CMAKE_CUDA_ARCHITECTURES}")
-list(SORT generations COMPARE NATURAL)
-list(APPEND generations 0) # for "native" and the like
-list(GET generations 0 oldest)
-target_compile_definitions(lapse_cuda PRIVATE LAPSE_OLDEST_GPU=${oldest})
 target_link_options(lapse_cuda PRIVATE LINKER:--no-undefined)
 set_target_properties(lapse_cuda PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib LINKER_LANGUAGE CXX)
 

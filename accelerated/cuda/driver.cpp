@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 #include <nvtx3/nvToolsExt.h>
 
+#include <stdexcept>
+
 #include "accelerated/cuda/backend.hpp"
+#include "accelerated/cuda/probe.hpp"
 #include "accelerated/cuda/readers.hpp"
 #include "common/core/amounts.hpp"
 #include "common/core/collective_try.hpp"
@@ -55,19 +58,23 @@ void check_environment() { collective_try(*parallel::all_ranks(), mpi_takes_devi
 
 class CudaDriver final : public Driver {
  public:
-  [[nodiscard]] std::string obstacle() const override {
+  [[nodiscard]] std::string obstacle(int node_rank) const override {
     int count = 0;
     const cudaError_t status = cudaGetDeviceCount(&count);
     if (status != cudaSuccess) return fmt::format("there is no usable CUDA device ({})", cudaGetErrorString(status));
-    for (int device = 0; device < count; ++device) {
-      cudaDeviceProp properties{};
+    if (count == 0) return "there is no CUDA device";
+    // Only the device that this rank will use, since a probe leaves a context on it.
+    const int device = node_rank % count;
+    cudaDeviceProp properties{};
+    try {
       check(cudaGetDeviceProperties(&properties, device), "cudaGetDeviceProperties");
-      if (10 * properties.major + properties.minor < LAPSE_OLDEST_GPU) {
-        return fmt::format("there is no code in this build for {} (compute capability {}.{})", properties.name,
-                           properties.major, properties.minor);
-      }
+      check(cudaSetDevice(device), "cudaSetDevice");
+      run_probe_kernel();
+    } catch (const std::runtime_error& error) {
+      return fmt::format("there is no usable CUDA device: a test kernel fails on {}, of compute capability {}.{} ({})",
+                         properties.name, properties.major, properties.minor, error.what());
     }
-    return count == 0 ? "there is no CUDA device" : "";
+    return "";
   }
 
   void require_memory(const Model& model, Precision precision, parallel::RankGrid grid,

@@ -14,8 +14,8 @@ namespace lapse::cuda {
 class Driver {
  public:
   virtual ~Driver() = default;
-  /// Why this process has no device to use, or nothing if it has one.
-  [[nodiscard]] virtual std::string obstacle() const = 0;
+  /// Why the process with this node-local rank cannot use its device, or nothing if a test kernel runs there.
+  [[nodiscard]] virtual std::string obstacle(int node_rank) const = 0;
   /// Collective. Throws InputError, with the amounts, if some rank's share of the run does not fit on its device.
   virtual void require_memory(const Model& model, Precision precision, parallel::RankGrid grid,
                               const MemoryNeeds& needs) const = 0;
@@ -33,7 +33,8 @@ struct DriverSearch {
   bool device_expected = false;  ///< the machine has NVIDIA's driver, so its user would want to hear of the obstacle
 };
 
-/// Local to a rank. The program looks for the module beside itself; the emulated one has it built in.
+/// Collective, though each rank gets its own answer. The program looks for the module beside itself; the emulated one
+/// has it built in.
 DriverSearch find_driver();
 /// Whether there is a module at all.
 bool is_built();

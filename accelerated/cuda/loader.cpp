@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "accelerated/cuda/driver.hpp"
+#include "accelerated/parallel/communicator.hpp"
 
 namespace lapse::cuda {
 namespace {
@@ -24,6 +25,7 @@ bool is_built() {
 }
 
 DriverSearch find_driver() {
+  const int node_rank = parallel::all_ranks()->on_this_node()->rank();
   // Asked first, because loading cuFFT takes a while and most machines have no use for it.
   if (dlopen("libcuda.so.1", RTLD_LAZY) == nullptr)
     return {nullptr, "there is no CUDA device (no NVIDIA driver is installed)"};
@@ -34,7 +36,7 @@ DriverSearch find_driver() {
   if (entry == nullptr) return {nullptr, std::string("the CUDA back end cannot be loaded: ") + dlerror(), true};
 
   const Driver* driver = reinterpret_cast<decltype(&lapse_cuda_driver)>(entry)();
-  std::string obstacle = driver->obstacle();
+  std::string obstacle = driver->obstacle(node_rank);
   return {obstacle.empty() ? driver : nullptr, obstacle, true};
 }
 

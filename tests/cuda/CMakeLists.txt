@@ -8,8 +8,6 @@ set(benchmark_source ${PROJECT_SOURCE_DIR}/benchmarks/cuda_kernels.cu)
 set_source_files_properties(${sources} ${benchmark_source} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS -O2)
 add_library(lapse_cuda_emulated STATIC ${sources} emulated_loader.cpp)
 target_link_libraries(lapse_cuda_emulated PUBLIC lapse_parallel lapse_cuda_emulator)
-set_source_files_properties(${PROJECT_SOURCE_DIR}/accelerated/cuda/driver.cpp PROPERTIES
-                            COMPILE_DEFINITIONS LAPSE_OLDEST_GPU=75)
 
 # Kept out of bin/, where it could be taken for the real program.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

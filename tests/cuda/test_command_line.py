@@ -32,6 +32,20 @@ class Emulated(Case):
             self.assert_ended(lapse("run", SMALL, folder=folder), 0, "using the cpu back end")
             self.assertEqual(backend_of(folder), "cpu")
 
+    def test_a_device_that_refuses_kernels_is_not_chosen(self):
+        for device, ranks in (("0", None), ("1", 2)):
+            with self.subTest(ranks=ranks), patch.dict(os.environ, LAPSE_EMULATED_PTX_ONLY_DEVICE=device):
+                folder = self.new_folder()
+                done = lapse("run", SMALL, "--backend", "cuda", folder=folder, ranks=ranks)
+                self.assert_ended(done, 2, "a test kernel fails", "compute capability 7.5", "too old for the PTX")
+                self.assertEqual(names(folder), [])
+                self.assert_ended(lapse("run", SMALL, folder=folder, ranks=ranks), 0, "using the cpu back end")
+                self.assertEqual(backend_of(folder), "cpu")
+
+    def test_a_device_that_no_rank_uses_is_not_probed(self):
+        with patch.dict(os.environ, LAPSE_EMULATED_PTX_ONLY_DEVICE="1"):
+            self.assertEqual(backend_of(self.simulate({})), "cuda")
+
     def test_a_wrong_variable_is_refused(self):
         with patch.dict(os.environ, LAPSE_CUDA_AWARE_MPI="yes"):
             self.assert_ended(lapse("run", SMALL, folder=self.new_folder(), ranks=2), 2, "LAPSE_CUDA_AWARE_MPI")

@@ -66,6 +66,10 @@ void run_grid(const cudaLaunchConfig_t& config, void (*body)(const void*), const
 
 cudaError_t launch(const cudaLaunchConfig_t& config, void (*body)(const void*), const void* closure,
                    std::size_t bytes) {
+  // A device for which the build has only PTX, under an old driver: all calls succeed but launches.
+  if (setting("LAPSE_EMULATED_PTX_ONLY_DEVICE", -1) == live_ledger().device) {
+    return refuse(cudaErrorUnsupportedPtxVersion);
+  }
   const dim3 grid = config.gridDim;
   const dim3 block = config.blockDim;
   if (!fits(grid, {0x7fffffff, 65535, 65535}) || !fits(block, {1024, 1024, 64}) || volume(block) > 1024) {

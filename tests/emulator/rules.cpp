@@ -75,6 +75,8 @@ const char* cudaGetErrorString(cudaError_t error) {
       return "there is no device";
     case cudaErrorInvalidDevice:
       return "no device has this number";
+    case cudaErrorUnsupportedPtxVersion:
+      return "the driver is too old for the PTX";
     case cudaErrorInvalidResourceHandle:
       return "the stream or event is not valid here";
   }

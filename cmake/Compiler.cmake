@@ -1,5 +1,12 @@
 # Language level, warnings and sanitisers. Every target links lapse_options.
 
+# GCC 11 lacks __builtin_shufflevector.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 12)
+  message(FATAL_ERROR "lapse needs GCC 12 or later, and ${CMAKE_CXX_COMPILER} is version ${CMAKE_CXX_COMPILER_VERSION}. "
+                      "Name a newer one in CXX and remove ${CMAKE_BINARY_DIR}, which remembers this one. Without root, "
+                      "environment.yml provides one: see docs/installing.md.")
+endif()
+
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   if(PROJECT_IS_TOP_LEVEL)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -23,12 +30,13 @@ target_compile_options(lapse_options INTERFACE
 # The CUDA module links the libraries, and a precompiled header serves only code of its own kind.
 target_compile_options(lapse_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-fPIC>)
 if(LAPSE_WERROR)
-  target_compile_options(lapse_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-Werror>)
+  target_compile_options(lapse_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-Werror>
+                                                 $<$<COMPILE_LANGUAGE:CUDA>:--Werror=all-warnings>)
 endif()
 # Device code calls constexpr members of std::array and of the decomposition. A call to any other host function is only
-# a warning, which may leave a kernel empty, so nvcc's warnings are always errors.
+# a warning, which may leave a kernel empty, so that warning is always an error.
 target_compile_options(lapse_options INTERFACE
-  "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr;--Werror=all-warnings>")
+  "$<$<COMPILE_LANGUAGE:CUDA>:--expt-relaxed-constexpr;--Werror=cross-execution-space-call>")
 if(LAPSE_SANITIZE)
   target_compile_options(lapse_options INTERFACE -fsanitize=address,undefined -fno-sanitize-recover=all
                                                  -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)

@@ -35,8 +35,8 @@ void reseed(std::uint64_t seed) { generator().seed(seed); }
 
 void explain(std::string_view reason) { fmt::print(stderr, "emulated device: {}\n", reason); }
 
-void stop(fmt::string_view format, fmt::format_args arguments) {
-  explain(fmt::vformat(format, arguments));
+void stop(std::string_view reason) {
+  explain(reason);
   std::abort();
 }
 

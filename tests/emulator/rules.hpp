@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <string_view>
+#include <utility>
 
 namespace lapse::emulator {
 
@@ -27,10 +28,10 @@ void reseed(std::uint64_t seed);
 void explain(std::string_view reason);
 
 /// Ends the process, for a fault that real hardware might pass over in silence.
-[[noreturn]] void stop(fmt::string_view format, fmt::format_args arguments);
+[[noreturn]] void stop(std::string_view reason);
 template <class... Arguments>
 [[noreturn]] void fail(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-  stop(format, fmt::make_format_args(arguments...));
+  stop(fmt::format(format, std::forward<Arguments>(arguments)...));
 }
 
 /// Gives `status` back, and keeps it for cudaGetLastError.

@@ -7,6 +7,16 @@ if(lapse_FIND_QUIETLY)
   set(lapse_quiet QUIET)
 endif()
 
+# A conda environment's compiler needs that environment's libraries, even where the system has them too.
+if(DEFINED ENV{CONDA_PREFIX})
+  set(lapse_conda "$ENV{CONDA_PREFIX}")
+  cmake_path(IS_PREFIX lapse_conda "${CMAKE_CXX_COMPILER}" NORMALIZE lapse_has_conda_compiler)
+  if(lapse_has_conda_compiler)
+    list(APPEND CMAKE_PREFIX_PATH "${lapse_conda}")
+  endif()
+endif()
+
+# A package that has no find module needs QUIET, or its absence draws a long warning.
 macro(lapse_find package)
   find_package(${package} ${lapse_quiet} ${ARGN})
   if(NOT ${package}_FOUND)
@@ -20,10 +30,17 @@ lapse_find(OpenMP COMPONENTS CXX)
 lapse_find(HDF5 COMPONENTS C)
 lapse_find(Threads)
 lapse_find(GSL)
-lapse_find(fmt)
+lapse_find(fmt QUIET)
 lapse_find(ZLIB)
 lapse_find(PNG)
 lapse_find(PkgConfig)
+
+# The headers of a parallel HDF5 include mpi.h. MPI's compiler flags stay out, as they can invalidate a precompiled header.
+if(HDF5_FOUND AND MPI_FOUND AND (HDF5_IS_PARALLEL OR HDF5_PROVIDES_PARALLEL))
+  target_include_directories(HDF5::HDF5 INTERFACE ${MPI_CXX_INCLUDE_DIRS})
+  target_compile_definitions(HDF5::HDF5 INTERFACE ${MPI_CXX_COMPILE_DEFINITIONS})
+  target_link_libraries(HDF5::HDF5 INTERFACE $<LINK_ONLY:MPI::MPI_CXX>)
+endif()
 
 macro(lapse_find_module prefix module)
   if(PkgConfig_FOUND)

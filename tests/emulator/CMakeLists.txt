@@ -3,8 +3,6 @@ if(LAPSE_SANITIZE)
   return()
 endif()
 
-find_package(Boost 1.71 REQUIRED CONFIG COMPONENTS context)
-
 add_library(lapse_cuda_emulator STATIC
   bytes.cpp cufft.cpp launch.cpp ledger.cpp meetings.cpp memory.cpp nvtx.cpp radix_sort.cpp rules.cpp runtime.cpp
   scheduler.cpp streams.cpp transform.cpp)

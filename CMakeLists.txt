@@ -10,6 +10,14 @@ option(LAPSE_WERROR "Treat warnings as errors" OFF)
 option(LAPSE_SANITIZE "Build with the address and undefined-behaviour sanitisers" OFF)
 option(LAPSE_FUZZ "Build nothing but the libFuzzer targets, which needs Clang" OFF)
 
+# scripts/run passes this to reach the demo sooner. It holds for one configuration, and leaves the options as they are.
+if(LAPSE_DEMO_ONLY)
+  unset(LAPSE_DEMO_ONLY CACHE)
+  set(LAPSE_TESTS OFF)
+  set(LAPSE_BENCHMARKS OFF)
+  set(LAPSE_CUDA OFF)
+endif()
+
 include(cmake/Compiler.cmake)
 if(LAPSE_FUZZ)
   include(tests/fuzz/Fuzzers.cmake)

@@ -30,7 +30,9 @@ function(lapse_mpi_test name)
 endfunction()
 # Launchers that start side by side can trip over one another in a shared folder.
 set(LAPSE_MPI_FOLDER OMPI_MCA_orte_tmpdir_base=${PROJECT_BINARY_DIR}/mpi)
+# The tests start more ranks than there are cores. Open MPI must be allowed to, and neither it nor MPICH may spin.
 set(LAPSE_MPI_TEST_ENVIRONMENT
+    MPIR_CVAR_CH4_PROGRESS_THROTTLE=1 MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=16
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
     OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMP_WAIT_POLICY=passive)
 
@@ -40,9 +42,15 @@ function(lapse_python_is_fit result candidate)
     set(${result} FALSE PARENT_SCOPE)
   endif()
 endfunction()
-# scripts/test makes this environment.
-find_program(LAPSE_PYTHON NAMES python3 python HINTS ${PROJECT_SOURCE_DIR}/build/python/bin /usr/bin
-             VALIDATOR lapse_python_is_fit)
+# scripts/test makes this environment, perhaps after an earlier configuration has found another interpreter.
+set(environment ${PROJECT_SOURCE_DIR}/build/python)
+if(NOT LAPSE_PYTHON AND EXISTS ${environment}/test-requirements.txt)
+  set(LAPSE_PYTHON ${environment}/bin/python3)
+elseif(NOT LAPSE_PYTHON)
+  find_program(LAPSE_FOUND_PYTHON NAMES python3 python HINTS ${environment}/bin /usr/bin VALIDATOR lapse_python_is_fit)
+  set(LAPSE_PYTHON ${LAPSE_FOUND_PYTHON})
+endif()
+unset(environment)
 # Without a fit interpreter the tests fail, naming the missing module, rather than vanish.
 set(python python3)
 if(LAPSE_PYTHON)
@@ -65,6 +73,6 @@ endfunction()
 foreach(part common/settings common/cosmology common/initial common/output common/run
              reference emulator accelerated validation app docs benchmarks cuda extension scaling fuzz properties
              common/linear common/lpt common/disk common/lightcone common/checkpoint analysis/sky analysis/particles
-             analysis/report layers)
+             analysis/report layers configure)
   add_subdirectory(${part})
 endforeach()

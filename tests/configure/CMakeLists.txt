@@ -1,0 +1,3 @@
+add_test(NAME configure.messages COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_messages.py)
+set_property(TEST configure.messages PROPERTY ENVIRONMENT CMAKE=${CMAKE_COMMAND} CMAKE_GENERATOR=${CMAKE_GENERATOR}
+             BUILD_TOOL=${CMAKE_MAKE_PROGRAM} CC=${CMAKE_C_COMPILER} CXX=${CMAKE_CXX_COMPILER})

@@ -1,10 +1,10 @@
 # Reading the standard library and GoogleTest takes two thirds of the time that a typical file needs to compile.
 
-# Code at -O1 shares the header of code at -O3. GCC 13 and later on x86 accept that only if this flag is the same in
-# both; it is the default from -O2 and has no effect below. Recent versions of Clang compare the levels themselves.
+# Code at -O1 shares the header of code at -O3. GCC 13 and later on x86 accept that only if these two flags, the
+# defaults from -O2, are the same in both. Recent versions of Clang compare the levels themselves.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13
    AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
-  target_compile_options(lapse_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-munroll-only-small-loops>)
+  target_compile_options(lapse_options INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-munroll-only-small-loops;-mvzeroupper>")
 elseif(CMAKE_CXX_COMPILER_ID MATCHES "Clang|IntelLLVM")
   target_compile_options(lapse_options INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:SHELL:-Xclang -fno-validate-pch>")
 endif()

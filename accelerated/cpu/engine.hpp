@@ -140,7 +140,10 @@ class Engine {
   /// The steps on one column.
   template <class... Steps>
   [[nodiscard]] ColumnWork<Real> on_modes(const Steps&... steps) const {
-    return [=, this]([[maybe_unused]] const Column<Real>& column, int /*thread*/) { (on_column(steps, column), ...); };
+    return [=, this]([[maybe_unused]] const Column<Real>& column, int /*thread*/) {
+      static_cast<void>(this);  // unused if there are no steps
+      (on_column(steps, column), ...);
+    };
   }
 
  private:

@@ -51,8 +51,11 @@ std::vector<Mixture> mixtures(const Settings& settings) {
   for (int s = 1; s < std::ssize(settings.species); ++s) {
     const SpeciesSettings& species = settings.species[s];
     if (species.tiling == 0) continue;
-    all.push_back(species.non_cold ? Mixture{s, {}, {{fmt::format("ncdm[{}]", *species.non_cold)}}, species.non_cold}
-                                   : cold_mixture(s, {}, 1));
+    if (species.non_cold) {
+      all.push_back(Mixture{s, {}, {{fmt::format("ncdm[{}]", *species.non_cold)}}, species.non_cold});
+    } else {
+      all.push_back(cold_mixture(s, {}, 1));
+    }
   }
   return all;
 }

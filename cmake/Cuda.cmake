@@ -12,6 +12,7 @@ endfunction()
 
 # Sets `problem` if nvcc is too old or cannot compile C++20 with this host compiler. `nvcc` may include flags.
 function(lapse_try_nvcc nvcc host problem)
+  set(${problem} "" PARENT_SCOPE)
   list(GET nvcc 0 program)
   execute_process(COMMAND ${nvcc} --version OUTPUT_VARIABLE output ERROR_QUIET)
   if(NOT output MATCHES "release ([0-9]+\\.[0-9]+)")

@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "accelerated/cuda/driver.hpp"
-#include "accelerated/parallel/communicator.hpp"
+#include "accelerated/parallel/mpi_communicator.hpp"
 
 namespace lapse::cuda {
 namespace {

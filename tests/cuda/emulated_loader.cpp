@@ -1,6 +1,6 @@
 // In the emulated program the CUDA back end is built in.
 #include "accelerated/cuda/driver.hpp"
-#include "accelerated/parallel/communicator.hpp"
+#include "accelerated/parallel/mpi_communicator.hpp"
 
 namespace lapse::cuda {
 

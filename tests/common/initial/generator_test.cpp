@@ -387,7 +387,7 @@ TEST_F(MatterUniverse, ADamagedTableIsRefusedWithItsLine) {
   EXPECT_THAT(errors(table_text(spectrum) + "\n1 -1", {"mPk file = table.dat"}), HasSubstr("line 304: P = -1"));
   EXPECT_THAT(errors("# 1:k 2:phi 3:phi\n"), HasSubstr("two columns"));
   EXPECT_THAT(errors("# 1:k 2:phi\n1\n2\n3\n"), HasSubstr("names 2 columns"));
-  EXPECT_THAT(errors("", {"template file = run.ini"}), AllOf(HasSubstr("0 rows"), HasSubstr("Gadget-2")));
+  EXPECT_THAT(errors("", {"template file = run.ini"}), AllOf(HasSubstr("0 rows"), HasSubstr("Gadget's format")));
 }
 
 TEST_F(MatterUniverse, DoubtsBecomeWarnings) {

@@ -15,6 +15,7 @@ struct Model {
   StressWeights stress_weights = StressWeights::mixed;
   bool tensor_evolution = false;
   bool anisotropic_expansion = false;
+  Scheme scheme = Scheme::gevolution;
 };
 
 }  // namespace lapse

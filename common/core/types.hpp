@@ -14,6 +14,8 @@ constexpr double dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[
 
 enum class Precision { float32, float64 };
 enum class Gravity { general_relativity, newton };
+/// `gevolution` keeps that code's numbers, with its first-order metric and its lattice artefacts.
+enum class Scheme { accurate, gevolution };
 enum class VectorMethod { parabolic, elliptic };
 /// Of the off-diagonal stress within its plane: nearest-grid-point, or cloud-in-cell about the plaquette centres.
 enum class StressWeights { mixed, cloud_in_cell };

@@ -75,6 +75,11 @@ void read_output_timing(const Value& value, ParseState& state) {
       value.choice<OutputTiming>({{"exact", OutputTiming::exact}, {"gevolution", OutputTiming::gevolution}});
 }
 
+void read_scheme(const Value& value, ParseState& state) {
+  state.settings.scheme = value.choice<Scheme>({{"accurate", Scheme::accurate}, {"gevolution", Scheme::gevolution}});
+  state.settings.scheme_is_stated = true;
+}
+
 /// A further way to give the density of the row before.
 Key spelling(std::string_view key, std::string_view quantity) {
   return {key, remember(non_negative), {}, {}, quantity};
@@ -98,6 +103,9 @@ std::vector<Key> evolution_rows() {
       {"Courant factor", real(&Settings::courant_factor, positive), "`1`", "Longest step of conformal time, in cells"},
       {"time step limit", real(&Settings::time_step_limit, positive), "`1`",
        "Longest step in conformal Hubble times; the shorter of the two applies"},
+      {"scheme", read_scheme, "`accurate`",
+       "[Second order in the step](equations.md#the-two-schemes), with no lattice artefacts; `gevolution` keeps that "
+       "code's numbers, and is the default with its output timing or its restart files"},
       {"gravity theory", read_gravity, "`GR`", "Or `Newton`"},
       {"vector method", read_vector_method, "`parabolic`",
        "B is evolved from the stress; with `elliptic` it is solved from the momentum density"},

@@ -43,6 +43,8 @@ void resolve_defaults(ParseState& state) {
   if (!state.has("move limit")) settings.move_limit = static_cast<double>(settings.n);
   if (!state.has("hibernation path")) settings.checkpoints.path = settings.output.path;
   InitialSettings& initial = settings.initial;
+  const bool as_gevolution = settings.output.timing == OutputTiming::gevolution || initial.restart.cycle >= 0;
+  if (as_gevolution && !settings.scheme_is_stated) settings.scheme = Scheme::gevolution;
   const bool one_spectrum = initial.generator == GeneratorKind::basic && state.has("mPk file");
   if (one_spectrum && state.has("baryon treatment") && initial.baryons != BaryonTreatment::ignore) {
     state.diagnostics.warn(state.location("baryon treatment"),

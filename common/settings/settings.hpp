@@ -152,6 +152,8 @@ struct Settings {
   double time_step_limit = 1;
   double move_limit = 0;     ///< cells
   Index bullfrog_steps = 0;  ///< 0 for the leapfrog
+  Scheme scheme = Scheme::accurate;
+  bool scheme_is_stated = false;  ///< else a resumed run takes that of its checkpoint
   Gravity gravity = Gravity::general_relativity;
   VectorMethod vector_method = VectorMethod::parabolic;
   int gradient_order = 2;

@@ -34,7 +34,8 @@ Model make_model(const Settings& settings, const Background& background) {
           .gradient_order = settings.gradient_order,
           .stress_weights = settings.stress_weights,
           .tensor_evolution = settings.tensor_evolution,
-          .anisotropic_expansion = settings.anisotropic_expansion};
+          .anisotropic_expansion = settings.anisotropic_expansion,
+          .scheme = settings.scheme};
 }
 
 MetricReport solve_metric(Dynamics& backend, const Cycle& cycle, const LinearSources& linear) {

@@ -14,6 +14,7 @@
 #include "common/core/installation.hpp"
 #include "common/core/version.hpp"
 #include "common/output/paths.hpp"
+#include "common/run/checkpoint/store.hpp"
 #include "common/run/job.hpp"
 #include "common/run/memory.hpp"
 #include "validation/suite.hpp"
@@ -27,6 +28,7 @@ std::unique_ptr<Plan> read_plan(const Command& command, int pieces, const Commun
   collective_try(comm, [&] { settings = read_settings(command.settings_file, command.overrides); });
   for (const std::string& warning : std::exchange(settings.warnings, {})) console.warn(warning);
   settings.linear.class_file = command.class_file;
+  if (command.resume) adopt_scheme_of_checkpoint(settings, comm);
   const auto from_class = obtain_class_results(settings, comm, console.out());
   for (const std::string& warning : from_class ? from_class->warnings() : std::vector<std::string>())
     console.warn(warning);

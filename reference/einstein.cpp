@@ -25,14 +25,15 @@ Eigen::Matrix3cd transverse_trace_free(const Eigen::Matrix3cd& s, const Mode& mo
 
 }  // namespace
 
-Field Einstein::phi(const Field& rho, const Field& linear, const Metric& old, const MetricStep& step) const {
+Field Einstein::phi(const Field& rho, const Field& linear, const Metric& old, const Field& rate,
+                    const PhiStep& step) const {
   const Field& phi = old.phi;
-  const double friction = 3 * step.hubble / step.dtau_old;
+  const double friction = 3 * step.hubble / step.dtau_implicit;
   Field s = four_pi_g_ / step.a * (rho - step.mean_density) * (1 - 2 * phi + 2 * phi.square());
   s += four_pi_g_ / step.a * linear;
   for (int i = 0; i < 3; ++i) s += mesh_.centred(phi, i).square() / 2;
   s += 3 * step.hubble * step.hubble * (phi - old.chi - 3 * phi.square());
-  s -= friction * phi;
+  s += 3 * step.hubble * rate - friction * phi;
 
   Coefficients c = fourier_.forward(s);
   fourier_.for_each_mode([&](const Mode& mode) { c[mode.index] /= -(mode.k_squared() + friction); });
@@ -80,9 +81,7 @@ Field Einstein::chi(const VectorCoefficients& v) const {
   return fourier_.backward(c);
 }
 
-VectorField Einstein::b_rate(const VectorCoefficients& v, double a) const {
-  return transverse_potential(v, -2 * a * a);
-}
+VectorField Einstein::b_rate(const VectorCoefficients& v) const { return transverse_potential(v, -2); }
 
 VectorField Einstein::elliptic_b(const VectorField& momentum_density) const {
   return transverse_potential(fourier_.forward(momentum_density), 4 * four_pi_g_);

@@ -20,9 +20,10 @@ class Einstein {
 
   [[nodiscard]] const Fourier& fourier() const { return fourier_; }
 
-  /// The Hamiltonian constraint, implicit in phi' = (new phi - old phi) / dtau_old.
+  /// The Hamiltonian constraint, implicit in phi' = rate + (new phi - old phi) / dtau_implicit.
   /// `linear` is the density of the linear species, which is good to first order only.
-  [[nodiscard]] Field phi(const Field& rho, const Field& linear, const Metric& old, const MetricStep& step) const;
+  [[nodiscard]] Field phi(const Field& rho, const Field& linear, const Metric& old, const Field& rate,
+                          const PhiStep& step) const;
   /// Poisson's equation, with zero mean.
   [[nodiscard]] Field newtonian_phi(const Field& rest_mass, double a, double screening = 0) const;
   /// S_ij: the particles' stress and that of the gradients of phi.
@@ -30,8 +31,8 @@ class Einstein {
   /// V_i: the divergence of the trace-free part of S_ij.
   [[nodiscard]] VectorCoefficients stress_divergence(const TensorField& s) const;
   [[nodiscard]] Field chi(const VectorCoefficients& v) const;
-  /// b', from the transverse part of V.
-  [[nodiscard]] VectorField b_rate(const VectorCoefficients& v, double a) const;
+  /// b' / a^2, from the transverse part of V.
+  [[nodiscard]] VectorField b_rate(const VectorCoefficients& v) const;
   /// The momentum constraint.
   [[nodiscard]] VectorField elliptic_b(const VectorField& momentum_density) const;
   /// The h_ij that the stress would hold up if it stood still.

@@ -47,9 +47,8 @@ void newtonian_kick(const Mesh& mesh, const PhiGradient& grad_phi, const Metric&
   const VectorField grad_chi = move.feels_chi ? mesh.forward_gradient(metric.chi) : VectorField{};
   for (Body& body : species.bodies) {
     const Cloud cloud(mesh, body.x);
-    Vector gradient = grad_phi.at(cloud);
-    if (move.feels_chi) gradient -= cloud.interpolate_links(grad_chi);
-    body.q = move.momentum_scale * body.q - move.dtau_kick * move.a_kick * gradient;
+    body.q = move.momentum_scale * body.q - move.dtau_kick * move.a_kick * grad_phi.at(cloud);
+    if (move.feels_chi) body.q += move.chi_and_b_time(move.dtau_kick) * move.a_kick * cloud.interpolate_links(grad_chi);
   }
 }
 
@@ -64,9 +63,9 @@ void relativistic_kick(const Mesh& mesh, const PhiGradient& grad_phi, const Metr
     const double v2 = metric.shear.square(body.q) / (e * e);
     const double phi = cloud.interpolate(metric.phi);
     const double f = (1 + v2) * (1 + a * a * phi / (e * e)) + 4 * phi * v2;
-    Vector force = -e * (f * grad_phi.at(cloud) - cloud.interpolate_links(grad_chi));
-    if (move.relaxed) force -= grad_b.at(cloud) * body.q / (a * a);
-    body.q += move.dtau_kick * force;
+    Vector from_chi_and_b = e * cloud.interpolate_links(grad_chi);
+    if (move.relaxed) from_chi_and_b -= grad_b.at(cloud) * body.q / (a * a);
+    body.q += move.chi_and_b_time(move.dtau_kick) * from_chi_and_b - move.dtau_kick * e * f * grad_phi.at(cloud);
   }
 }
 
@@ -78,8 +77,9 @@ Vector velocity(const Model& model, const Metric& metric, const Move& move, cons
   Vector v = metric.shear.raised(body.q) / e;
   if (!move.relaxed) return v;
   const Cloud cloud(Mesh{model.n}, body.x);
-  return v * (1 + (3 - v2) * cloud.interpolate(metric.phi) - cloud.interpolate(metric.chi)) +
-         cloud.interpolate_links(metric.b) / (a * a);
+  const Vector from_chi_and_b = cloud.interpolate_links(metric.b) / (a * a) - v * cloud.interpolate(metric.chi);
+  return v * (1 + (3 - v2) * cloud.interpolate(metric.phi)) +
+         move.chi_and_b_time(move.dtau_drift) / move.dtau_drift * from_chi_and_b;
 }
 
 }  // namespace

@@ -47,6 +47,8 @@ template <class State>
 auto node_arrays(State& state) {
   auto& [phi, chi, b, shear] = state.metric;
   std::map<std::string, decltype(&phi)> arrays{{"phi", &phi}, {"chi", &chi}};
+  if (state.phi_rate) arrays["phi_rate"] = &*state.phi_rate;
+  if (state.chi_rate) arrays["chi_rate"] = &*state.chi_rate;
   for (int i = 0; i < 3; ++i) {
     arrays[std::string("b_") + "xyz"[i]] = &b[i];
     if (state.velocity) arrays[std::string("v_") + "xyz"[i]] = &(*state.velocity)[i];
@@ -137,6 +139,7 @@ std::vector<StateArray> state_arrays(const ReferenceState& state) {
   std::vector<StateArray> arrays;
   for (const auto& entry : node_arrays(state)) arrays.push_back({entry.first, state.mesh.size()});
   for (const auto& entry : mode_arrays(state)) arrays.push_back({entry.first, 2 * state.fourier().size()});
+  if (state.phi_rate) arrays.push_back({"mean_rates", 1});
   arrays.push_back({"means", 1});
   return arrays;
 }
@@ -144,21 +147,23 @@ std::vector<StateArray> state_arrays(const ReferenceState& state) {
 std::vector<double*> state_array(ReferenceState& state, const std::string& name) {
   const Mesh mesh = state.mesh;
   if (name.starts_with("v_") && !state.velocity) state.velocity = {mesh.zero(), mesh.zero(), mesh.zero()};
-  std::vector<double*> indices;
+  if (name == "phi_rate") state.phi_rate = state.phi_rate.value_or(mesh.zero());
+  if (name == "chi_rate") state.chi_rate = state.chi_rate.value_or(mesh.zero());
+  std::vector<double*> addresses;
   if (mode_arrays(state).contains(name)) {
     Coefficients& modes = *mode_arrays(state).at(name);
-    indices.resize(2 * modes.size());
+    addresses.resize(2 * modes.size());
     state.fourier().for_each_mode([&](const Mode& mode) {
       const auto along = [&](int i) { return (mode.n[i] + mesh.n) % mesh.n; };
       for (int part = 0; part < 2; ++part)
-        indices[2 * mesh.node(along(2), along(1), along(0)) + part] =
+        addresses[2 * mesh.node(along(2), along(1), along(0)) + part] =
             reinterpret_cast<double*>(&modes[mode.index]) + part;
     });
-  } else if (name != "means") {
+  } else if (!name.starts_with("mean")) {
     Field& f = *node_arrays(state).at(name);
-    for (double& value : f) indices.push_back(&value);
+    for (double& value : f) addresses.push_back(&value);
   }
-  return indices;
+  return addresses;
 }
 
 }  // namespace lapse::reference

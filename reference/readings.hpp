@@ -16,7 +16,7 @@ void read_particles(const ReferenceState& state, int species, bool with_potentia
                     const ParticleSink& sink);
 
 std::vector<StateArray> state_arrays(const ReferenceState& state);
-/// The addresses of the values of a state array, in its order. None for "means", since phi holds its own.
+/// The addresses of the values of a state array, in its order. None for the means, which the fields hold themselves.
 std::vector<double*> state_array(ReferenceState& state, const std::string& name);
 
 }  // namespace lapse::reference

@@ -98,18 +98,35 @@ class ReferenceBackend final : public Backend {
   MetricReport solve_metric(const MetricStep& step) override {
     const Field old_phi = metric_.phi;
     extensions_.collect_sources();
-    MetricReport report = solve_phi(step);
-    state_.hubble = step.hubble;
-    state_.stress.reset();
-    if (step.stress || state_.is_relativistic()) {
-      const auto scope = clock().time("stress, chi and B");
-      const TensorField& stress = state_.stress.emplace(state_.total_stress(step.sources.stress, old_phi, step.a));
-      solve_chi_and_b(step, stress, old_phi);
-      if (state_.waves) state_.waves->advance(state_.fourier(), einstein_.h(stress), step);
-      if (state_.model.anisotropic_expansion) report.mean_stress = trace_free_mean(stress);
-    }
+    MetricReport report = update_phi(step.phi_part());
+    if (step.stress || state_.is_relativistic()) report.mean_stress = update_from_stress(step.stress_part(), old_phi);
     report.non_finite = first_non_finite();
     return report;
+  }
+
+  void predict_metric(double dtau, const LinearAmplitude& chi_change) override {
+    if (!state_.is_relativistic()) return;
+    if (!state_.phi_rate) state_.phi_rate = mesh_.zero();
+    metric_.phi += dtau * *state_.phi_rate;
+    if (state_.chi_rate) metric_.chi += dtau * *state_.chi_rate;
+    metric_.chi += state_.linear_field(chi_change, 0);
+  }
+
+  MetricReport solve_phi(const PhiStep& step) override {
+    const Field predicted = metric_.phi;
+    extensions_.collect_sources();
+    MetricReport report = update_phi(step);
+    if (state_.phi_rate) *state_.phi_rate += step.rate_gain * (metric_.phi - predicted);
+    report.non_finite = first_non_finite();
+    return report;
+  }
+
+  MetricReport solve_stress(const StressStep& step) override {
+    const Field predicted = metric_.chi;
+    const Symmetric mean_stress = update_from_stress(step, metric_.phi);
+    if (step.rate_gain != 0)
+      state_.chi_rate = state_.chi_rate.value_or(mesh_.zero()) + step.rate_gain * (metric_.chi - predicted);
+    return {.mean_stress = mean_stress, .non_finite = first_non_finite()};
   }
 
   MoveReport move(int species, const Move& move) override {
@@ -159,8 +176,9 @@ class ReferenceBackend final : public Backend {
       return sink(0, std::span(values.data(), values.size()));
     }
     std::vector<double> values;
-    for (const double* index : state_array(state_, name)) values.push_back(*index);
+    for (const double* address : state_array(state_, name)) values.push_back(*address);
     if (name == "means") values = {metric_.phi.mean()};
+    if (name == "mean_rates") values = {state_.phi_rate.value_or(mesh_.zero()).mean()};
     sink(0, values);
   }
 
@@ -170,10 +188,10 @@ class ReferenceBackend final : public Backend {
       source(0, std::span(values.data(), values.size()));
       return extensions_.assign(extensions_.arrays().at(name), values);
     }
-    const std::vector<double*> indices = state_array(state_, name);
-    std::vector<double> values(indices.size());
+    const std::vector<double*> addresses = state_array(state_, name);
+    std::vector<double> values(addresses.size());
     source(0, values);
-    for (std::size_t i = 0; i < indices.size(); ++i) *indices[i] = values[i];
+    for (std::size_t i = 0; i < addresses.size(); ++i) *addresses[i] = values[i];
   }
 
  private:
@@ -192,9 +210,10 @@ class ReferenceBackend final : public Backend {
     });
   }
 
-  MetricReport solve_phi(const MetricStep& step) {
+  MetricReport update_phi(const PhiStep& step) {
     const auto scope = clock().time("density and phi");
-    const Field particles = state_.density(step.sources.density, step.a);
+    state_.stress.reset();
+    const Field particles = state_.source_density(step);
     const Field rho = state_.extra ? particles + state_.extra->density : particles;
     const Field linear = state_.linear_field(step.linear_density, 1);
     MetricReport report;
@@ -202,23 +221,31 @@ class ReferenceBackend final : public Backend {
       metric_.phi = einstein_.newtonian_phi(rho + linear, step.a);
       return report;
     }
-    if (step.dtau_old != 0) metric_.phi = einstein_.phi(rho, linear, metric_, step);
+    if (step.dtau_implicit != 0)
+      metric_.phi = einstein_.phi(rho, linear, metric_, state_.phi_rate.value_or(mesh_.zero()), step);
     report.mean_phi = metric_.phi.mean();
     report.mean_density = particles.mean();
     return report;
   }
 
-  void solve_chi_and_b(const MetricStep& step, const TensorField& stress, const Field& old_phi) {
+  /// chi, B and the evolved h, with `deposit_phi` in the particles' sources. Returns the mean stress that the model
+  /// uses.
+  Symmetric update_from_stress(const StressStep& step, const Field& deposit_phi) {
+    const auto scope = clock().time("stress, chi and B");
+    state_.hubble = step.hubble;
+    const TensorField& stress = state_.stress.emplace(state_.total_stress(step.sources.stress, deposit_phi, step.a));
     const VectorCoefficients v = einstein_.stress_divergence(stress);
     metric_.chi = einstein_.chi(v) + state_.linear_field(step.linear_chi, 0);
     if (state_.model.vector_method == VectorMethod::elliptic) {
-      VectorField momentum = momentum_density(mesh_, state_.matter(step.sources.momentum), old_phi);
+      VectorField momentum = momentum_density(mesh_, state_.matter(step.sources.momentum), deposit_phi);
       for (int i = 0; state_.extra && i < 3; ++i) momentum[i] += state_.extra->momentum[i];
       metric_.b = einstein_.elliptic_b(momentum);
-    } else if (step.dtau_old != 0) {
-      const VectorField rate = einstein_.b_rate(v, step.a);
-      for (int i = 0; i < 3; ++i) metric_.b[i] += step.dtau_old * rate[i];
+    } else if (step.b_weight != 0) {
+      const VectorField rate = einstein_.b_rate(v);
+      for (int i = 0; i < 3; ++i) metric_.b[i] += step.b_weight * rate[i];
     }
+    if (state_.waves) state_.waves->advance(state_.fourier(), einstein_.h(stress), step);
+    return state_.model.anisotropic_expansion ? trace_free_mean(stress) : Symmetric{};
   }
 
   static Symmetric trace_free_mean(const TensorField& s) {

@@ -47,6 +47,14 @@ Field ReferenceState::density(SpeciesSet set, double a) const {
   return is_relativistic() ? energy_density(mesh, matter(set), metric.phi, a) : rest_mass_density(mesh, matter(set));
 }
 
+Field ReferenceState::source_density(const PhiStep& step) const {
+  const SpeciesSet slow{is_relativistic() ? step.species.bits & step.slow.bits : 0};
+  Field rho = density({step.species.bits & ~slow.bits}, step.a);
+  if (slow == SpeciesSet::none()) return rho;
+  const Field& phi = metric.phi;
+  return rho + energy_density(mesh, matter(slow), mesh.zero(), step.a) * (1 + 3 * phi + 4.5 * phi.square());
+}
+
 TensorField ReferenceState::total_stress(SpeciesSet set, const Field& deposit_phi, double a) const {
   TensorField t = particle_stress(mesh, matter(set), deposit_phi, a, model.stress_weights);
   for (int i = 0; extra && i < 6; ++i) t.components[i] += extra->stress.components[i];

@@ -24,6 +24,8 @@ struct ReferenceState {
 
   /// T00 in GR, and rhoN in Newton mode.
   [[nodiscard]] Field density(SpeciesSet set, double a) const;
+  /// The same as a source of phi, in which slow species lack the terms in v^2 phi.
+  [[nodiscard]] Field source_density(const PhiStep& step) const;
   /// S_ij, with the present phi in the gradients and `deposit_phi` in T_ij.
   [[nodiscard]] TensorField total_stress(SpeciesSet set, const Field& deposit_phi, double a) const;
   /// The phases times the amplitude and prod sinc^window_power(pi n_i / n).
@@ -39,8 +41,9 @@ struct ReferenceState {
   Einstein einstein;
   std::vector<Species> species;
   Metric metric;
-  std::optional<TensorField> stress;  ///< S_ij of the last solve
-  double hubble = 1;                  ///< of the last solve
+  std::optional<Field> phi_rate, chi_rate;  ///< of the accurate scheme
+  std::optional<TensorField> stress;        ///< S_ij of the last solve
+  double hubble = 1;                        ///< of the last solve
   std::optional<VectorField> velocity;
   std::optional<ExtraSources> extra;
   std::optional<Waves> waves;

@@ -19,10 +19,10 @@ Waves::Waves(const Fourier& fourier) {
   for (Tensor* tensor : {&u, &rate, &force}) tensor->fill(Coefficients::Zero(fourier.size()));
 }
 
-void Waves::advance(const Fourier& fourier, const TensorField& static_h, const MetricStep& step) {
+void Waves::advance(const Fourier& fourier, const TensorField& static_h, const StressStep& step) {
   Tensor h;
   for (int c = 0; c < 5; ++c) h[c] = fourier.forward(static_h.components[c]);
-  const double t = step.dtau_old;
+  const double t = step.dtau_waves;
   fourier.for_each_mode([&](const Mode& mode) {
     // In units of the step, (u, t u', t^2 f, t^3 f') obeys a linear system with constant coefficients.
     Eigen::Matrix4d system = Eigen::Matrix4d::Zero();

@@ -12,7 +12,7 @@ struct Waves {
   explicit Waves(const Fourier& fourier);
 
   /// Over the last step, exactly for an f that is linear in time. `static_h` is 2 TT(S) / k^2 at its end.
-  void advance(const Fourier& fourier, const TensorField& static_h, const MetricStep& step);
+  void advance(const Fourier& fourier, const TensorField& static_h, const StressStep& step);
   /// The field with the modes of_u u + of_rate u'.
   [[nodiscard]] TensorField field(const Fourier& fourier, double of_u, double of_rate) const;
 

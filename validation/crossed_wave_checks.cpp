@@ -50,16 +50,18 @@ struct Ratios {
 };
 
 /// B starts at zero; what that leaves out falls as a^(-5/2).
-Ratios follow_waves(const Trial& trial, VectorMethod method, double time_step_limit) {
+Ratios follow_waves(const Trial& trial, VectorMethod method, double time_step_limit, Scheme scheme) {
   const Universe universe{.box_size = box_size,
                           .n = n,
                           .a_initial = 0.08,
                           .time_step_limit = time_step_limit,
                           .vector_method = method,
-                          .gradient_order = 1};
+                          .gradient_order = 1,
+                          .scheme = scheme,
+                          .metric_interval = 0};
   const auto backend = trial.make(universe.model());
   load(*backend, relativistic_growing_mode(universe, {along_x, along_y}));
-  evolve(*backend, universe.schedule());
+  evolve(*backend, universe.schedule(true));
   const Values chi = gather_field(*backend, n, Quantity::chi, 1);
   const Values h_zz = component(gather_field(*backend, n, Quantity::hij, 1), 5, 6);
   const Values b = gather_field(*backend, n, Quantity::B, 1);
@@ -71,38 +73,33 @@ Ratios follow_waves(const Trial& trial, VectorMethod method, double time_step_li
           .b_field = b};
 }
 
-using Series = std::array<Ratios, 3>;
-
-Series follow_with_halved_steps(const Trial& trial, VectorMethod method) {
-  return {follow_waves(trial, method, 0.16), follow_waves(trial, method, 0.08), follow_waves(trial, method, 0.04)};
-}
-
-double at_zero_step(const Series& runs, double Ratios::*ratio) {
-  return extrapolated({runs[1].step, runs[1].*ratio}, {runs[2].step, runs[2].*ratio}, 1);
-}
-
-Values b_at_zero_step(const Series& runs) {
-  return extrapolated(runs[1].step, runs[1].b_field, runs[2].step, runs[2].b_field, 1);
-}
-
-void expect_first_order(Trial& trial, const std::string& name, const Series& runs, double Ratios::*ratio) {
-  const auto change = [&](int run) { return Sample{runs[run].step, runs[run].*ratio - runs[run + 1].*ratio}; };
-  trial.at_most(name + ": order in the step, off 1 by", std::abs(order_of(change(0), change(1)) - 1), 0.2);
-  trial.at_most(name + ", zero step", std::abs(at_zero_step(runs, ratio) - 1), 0.02);
+/// The limit is that of the mesh, whose differences are off by up to 1.5 % for these waves.
+void expect_theory(Trial& trial, const std::string& name, double ratio) {
+  trial.at_most(name, std::abs(ratio - 1), 0.02);
 }
 
 }  // namespace
 
 void check_crossed_waves(Trial& trial) {
-  const Series parabolic = follow_with_halved_steps(trial, VectorMethod::parabolic);
-  const Series elliptic = follow_with_halved_steps(trial, VectorMethod::elliptic);
-  expect_first_order(trial, "chi of both waves", parabolic, &Ratios::chi);
-  expect_first_order(trial, "chi of one wave", parabolic, &Ratios::own_chi);
-  expect_first_order(trial, "h", parabolic, &Ratios::h);
-  expect_first_order(trial, "parabolic B", parabolic, &Ratios::b);
-  expect_first_order(trial, "elliptic B", elliptic, &Ratios::b);
-  trial.at_most("parabolic against elliptic B, whole field, zero step",
-                relative_rms_error(b_at_zero_step(parabolic), b_at_zero_step(elliptic)), 0.02);
+  const Ratios parabolic = follow_waves(trial, VectorMethod::parabolic, 0.04, Scheme::accurate);
+  const Ratios elliptic = follow_waves(trial, VectorMethod::elliptic, 0.04, Scheme::accurate);
+  trial.at_most("parabolic against elliptic B, whole field, step 0.04",
+                relative_rms_error(parabolic.b_field, elliptic.b_field), 0.02);
+  expect_theory(trial, "elliptic B, step 0.04", elliptic.b);
+
+  // gevolution's scheme is of first order, and must reach the same values at zero step.
+  const Ratios coarse = follow_waves(trial, VectorMethod::parabolic, 0.08, Scheme::gevolution);
+  const Ratios fine = follow_waves(trial, VectorMethod::parabolic, 0.04, Scheme::gevolution);
+  const std::array<std::pair<std::string, double Ratios::*>, 4> quantities{{{"chi of both waves", &Ratios::chi},
+                                                                            {"chi of one wave", &Ratios::own_chi},
+                                                                            {"h", &Ratios::h},
+                                                                            {"parabolic B", &Ratios::b}}};
+  for (const auto& [name, ratio] : quantities) {
+    expect_theory(trial, name + ", step 0.04", parabolic.*ratio);
+    const double at_zero_step = extrapolated({coarse.step, coarse.*ratio}, {fine.step, fine.*ratio}, 1);
+    trial.at_most(name + " against gevolution's scheme at zero step", std::abs(parabolic.*ratio / at_zero_step - 1),
+                  3e-3);
+  }
 }
 
 }  // namespace lapse::validation

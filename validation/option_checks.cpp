@@ -71,6 +71,7 @@ void compare_sources(Trial& trial, Scene scene, Gravity gravity, VectorMethod me
   Comparison(trial, scene, model, "").compare(name_of(gravity) + " with linear fields", [&](Backend& backend) {
     give_phases(backend, n);
     if (gravity != Gravity::newton) backend.set_shear(strong_shear);
+    backend.predict_metric(scene.step.dtau_old, wavy(0.01, n));
     return solving(scene)(backend);
   });
 }

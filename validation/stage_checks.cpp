@@ -57,17 +57,41 @@ void compare_initial_metric(Comparison& comparison, const Scene& scene) {
   });
 }
 
+/// Two cycles of the accurate scheme, the second of which extrapolates with the rates that the first has left.
+Readings solve_in_stages(Backend& backend, const Scene& scene) {
+  PhiStep step = scene.step.phi_part();
+  step.slow = SpeciesSet::only(0);
+  step.rate_gain = 0.7 / step.dtau_implicit;
+  StressStep stress = scene.step.stress_part();
+  stress.rate_gain = step.rate_gain;
+  MetricReport report;
+  for (int cycle = 0; cycle < 2; ++cycle) {
+    backend.predict_metric(scene.step.dtau_old, {});
+    report = backend.solve_phi(step);
+    backend.solve_stress(stress);
+  }
+  Readings readings = read_fields(backend, scene, {Quantity::phi, Quantity::B, Quantity::chi, Quantity::hij});
+  readings.push_back(
+      {"report", agreed(backend.comm(), {0.1 + report.mean_phi, report.mean_density}), Reading::Kind::numbers});
+  return readings;
+}
+
 /// The moves of one species, from a fraction of a cell to several times round the box.
 void compare_moves(Comparison& comparison, const Scene& scene, const std::string& theory, int species) {
   const double a = scene.step.a;
   const double cell = 1 / static_cast<double>(scene.state.n);
   const double kick = 5 * cell;  // changes q by about a third
-  const std::vector<std::pair<std::string, Move>> moves{{"kick", {a, kick, a, 0}},
-                                                        {"drift", {a, 0, a, 0.3 * cell}},
-                                                        {"kick and drift", {a, kick, 1.1 * a, 1.5 * cell}},
-                                                        {"unrelaxed move", {a, kick, 1.1 * a, 0.7 * cell, false}},
-                                                        {"move round the box", {a, kick, 1.1 * a, 2.6}},
-                                                        {"drift", {a, 0, a, -0.4}}};
+  const std::vector<std::pair<std::string, Move>> moves{
+      {"kick", {a, kick, a, 0}},
+      {"drift", {a, 0, a, 0.3 * cell}},
+      {"kick and drift", {a, kick, 1.1 * a, 1.5 * cell}},
+      {"unrelaxed move", {a, kick, 1.1 * a, 0.7 * cell, false}},
+      {"move round the box", {a, kick, 1.1 * a, 2.6}},
+      {"move by phi alone",
+       {.a_kick = a, .dtau_kick = kick, .a_drift = 1.1 * a, .dtau_drift = 1.5 * cell, .dtau_chi_and_b = 0}},
+      {"impulse of chi and b",
+       {.a_kick = a, .dtau_kick = kick, .a_drift = 1.1 * a, .dtau_drift = 1.5 * cell, .dtau_chi_and_b = 8 * cell}},
+      {"drift", {a, 0, a, -0.4}}};
   for (const auto& entry : moves) {
     const Move& move = entry.second;
     comparison.compare(theory + " " + entry.first, [&](Backend& backend) {
@@ -132,6 +156,9 @@ void check_metric_stage(Trial& trial) {
         next.step.a *= 1.25;
         next.step.stress = gravity != Gravity::newton;
         comparison.compare(next.step.stress ? "GR" : "Newton, no stress", solving(next));
+        // Last, since the reference that joins in is not given the rate of phi.
+        comparison.compare(name_of(gravity) + " in stages",
+                           [&](Backend& backend) { return solve_in_stages(backend, scene); });
       }
 }
 

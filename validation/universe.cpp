@@ -20,6 +20,8 @@ Settings settings_of(const Universe& universe) {
   settings.gravity = universe.gravity;
   settings.vector_method = universe.vector_method;
   settings.gradient_order = universe.gradient_order;
+  settings.scheme = universe.scheme;
+  settings.metric_interval = universe.metric_interval;
   settings.output.snapshot_redshifts = {0};
   return settings;
 }
@@ -39,7 +41,11 @@ double Universe::step() const { return -std::log(a_initial) / static_cast<double
 
 void evolve(Backend& backend, const std::vector<Cycle>& schedule, int species_count) {
   for (const Cycle& cycle : schedule) {
-    solve_metric(backend, cycle);
+    const auto synchronise = [&] {
+      for (int species = 0; species < species_count; ++species) leapfrog_closing_kick(backend, cycle, species);
+    };
+    solve_metric(backend, cycle, {}, {}, {.synchronise = synchronise});
+    finish_b(backend, cycle);
     for (int species = 0; species < species_count; ++species) leapfrog_step(backend, cycle, species);
   }
 }

@@ -23,6 +23,8 @@ struct Universe {
   Gravity gravity = Gravity::general_relativity;
   VectorMethod vector_method = VectorMethod::parabolic;
   int gradient_order = 2;
+  Scheme scheme = Scheme::accurate;
+  Index metric_interval = 1;  ///< 0 for auto
 
   [[nodiscard]] Background background() const { return {cosmology, box_size}; }
   [[nodiscard]] Model model() const;

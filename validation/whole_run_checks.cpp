@@ -21,15 +21,18 @@ struct Case {
 };
 
 /// Cells of 20 Mpc/h. With `hot`, a light second species starts with q / a near 1.
-Case make_case(Index n, Gravity gravity, VectorMethod method, int order, bool hot) {
-  Case result{fmt::format("n = {}, {}, {}, order {}{}", n, gravity == Gravity::newton ? "Newton" : "GR",
-                          method == VectorMethod::elliptic ? "elliptic" : "parabolic", order, hot ? ", hot" : ""),
+Case make_case(Index n, Gravity gravity, VectorMethod method, int order, bool hot, Scheme scheme) {
+  Case result{fmt::format("n = {}, {}, {}, order {}{}{}", n, gravity == Gravity::newton ? "Newton" : "GR",
+                          method == VectorMethod::elliptic ? "elliptic" : "parabolic", order, hot ? ", hot" : "",
+                          scheme == Scheme::gevolution ? ", gevolution's scheme" : ""),
               {.cosmology = with_radiation,
                .box_size = 20 * static_cast<double>(n),
                .n = n,
                .gravity = gravity,
                .vector_method = method,
-               .gradient_order = order},
+               .gradient_order = order,
+               .scheme = scheme,
+               .metric_interval = hot ? 1 : 0},
               {n, {}, {}}};
   const double hot_share = hot ? 1e-3 : 0;
   result.state.species.push_back(lattice({n, n, n}, (1 - hot_share) * with_radiation.matter()));
@@ -109,11 +112,11 @@ double wrong_ids(const std::vector<Particle>& got, const std::vector<Particle>& 
 
 void check_whole_runs(Trial& trial) {
   constexpr Gravity gr = Gravity::general_relativity;
-  for (const Case& run :
-       {make_case(12, gr, VectorMethod::parabolic, 2, false), make_case(9, gr, VectorMethod::elliptic, 2, true),
-        make_case(11, gr, VectorMethod::parabolic, 1, false),
-        make_case(10, Gravity::newton, VectorMethod::elliptic, 1, false),
-        make_case(7, Gravity::newton, VectorMethod::parabolic, 2, true)}) {
+  for (const Case& run : {make_case(12, gr, VectorMethod::parabolic, 2, false, Scheme::accurate),
+                          make_case(9, gr, VectorMethod::elliptic, 2, true, Scheme::accurate),
+                          make_case(11, gr, VectorMethod::parabolic, 1, false, Scheme::gevolution),
+                          make_case(10, Gravity::newton, VectorMethod::elliptic, 1, false, Scheme::gevolution),
+                          make_case(7, Gravity::newton, VectorMethod::parabolic, 2, true, Scheme::accurate)}) {
     const auto backend = trial.make(run.universe.model());
     const State got = run_to_end(*backend, run);
     if (backend->comm().rank() != 0) continue;
@@ -123,7 +126,7 @@ void check_whole_runs(Trial& trial) {
 
 void check_conservation(Trial& trial) {
   for (const Gravity gravity : {Gravity::general_relativity, Gravity::newton}) {
-    const Case run = make_case(13, gravity, VectorMethod::parabolic, 2, true);
+    const Case run = make_case(13, gravity, VectorMethod::parabolic, 2, true, Scheme::accurate);
     const auto backend = trial.make(run.universe.model());
     start(*backend, run);
     const State first = gather_state(*backend, run.state);

@@ -120,8 +120,13 @@ double Engine<Real>::largest_momentum(const Species& species) {
   std::vector<double> largest(species.rows().size());
   parallel::parallel_for_static(std::ssize(largest), [&](Index row, int /*thread*/) {
     const ParticleList<Real>& list = species.rows()[row];
-    Real square = 0;
-    for (Index i = 0; i < list.size; ++i) square = std::max(square, formulae::square(list[i].q));
+    std::array<Real, block_size> squares{};
+    for (Index b = 0; b < std::ssize(list.blocks); ++b) {
+      const auto& [x, y, z] = list.blocks[b]->q;
+      const auto used = static_cast<int>(std::min(block_size, list.size - b * block_size));
+      for (int i = 0; i < used; ++i) squares[i] = std::max(squares[i], x[i] * x[i] + y[i] * y[i] + z[i] * z[i]);
+    }
+    const Real square = std::ranges::max(squares);
     largest[row] = std::sqrt(square);
   });
   return largest.empty() ? 0 : *std::max_element(largest.begin(), largest.end());

@@ -87,6 +87,15 @@ class Engine {
     columns_.run({.inputs = {&mesh}, .outputs = {&mesh}, .work = on_modes(steps...), .inputs_transformed = true});
     return {transforms_.start(), {&mesh}};
   }
+  template <class... Steps>
+  Backward zero_modes(const Mesh& mesh, const Steps&... steps) {
+    const auto work = [this, apply = on_modes(steps...)](const Column<Real>& column, int thread) {
+      std::fill_n(column.modes[0], layout_.n, std::complex<Real>{});
+      apply(column, thread);
+    };
+    columns_.run({{}, {&mesh}, work});
+    return {transforms_.start(), {&mesh}};
+  }
   template <class Stencils>
   std::vector<double> fft_backward([[maybe_unused]] const Backward& modes, const MeshList<Real>& meshes,
                                    const Stencils& stencils, const MeshList<Real>& results) {

@@ -21,12 +21,14 @@ namespace lapse::cpu {
 template <class Real>
 using Formulae =
     std::tuple<formulae::Affine<Real>, formulae::Accumulate<Real>, formulae::ThreePoint<Real>, formulae::Velocity<Real>,
-               formulae::PhiSource<Real>, formulae::PhiStress<Real>, formulae::PhiStressDivergence<Real, 0>,
-               formulae::PhiStressDivergence<Real, 1>, formulae::PhiStressDivergence<Real, 2>,
-               formulae::ScreenedPoisson<Real>, formulae::Helmholtz<Real>, formulae::TensorModes<Real>,
-               formulae::MassDeposit<Real>, formulae::EnergyDeposit<Real>, formulae::MomentumDeposit<Real>,
-               formulae::FlowDeposit<Real>, formulae::SpreadDeposit<Real>, formulae::StressDeposit<Real>,
-               formulae::SourceDeposit<Real>, formulae::RelativisticPush<Real, 1>, formulae::RelativisticPush<Real, 2>,
+               formulae::PhiSource<Real>, formulae::CorrectPhi<Real>, formulae::PhiStress<Real>,
+               formulae::PhiStressDivergence<Real, 0>, formulae::PhiStressDivergence<Real, 1>,
+               formulae::PhiStressDivergence<Real, 2>, formulae::ScreenedPoisson<Real>, formulae::Helmholtz<Real>,
+               formulae::TensorModes<Real>, formulae::MassDeposit<Real>, formulae::EnergyDeposit<Real>,
+               formulae::MomentumDeposit<Real>, formulae::FlowDeposit<Real>, formulae::SpreadDeposit<Real>,
+               formulae::StressDeposit<Real>, formulae::SourceDeposit<Real>, formulae::SlowEnergyDeposit<Real>,
+               formulae::DivergenceDeposit<Real>, formulae::PhiPush<Real, 1>, formulae::PhiPush<Real, 2>,
+               formulae::RelativisticPush<Real, 1>, formulae::RelativisticPush<Real, 2>,
                formulae::NewtonianPush<Real, 1>, formulae::NewtonianPush<Real, 2>, formulae::PotentialFlow<Real>>;
 
 /// The piece of work that one call of a kernel does.

@@ -96,6 +96,12 @@ class Engine {
     (on_modes(steps), ...);
     return {transforms_.start(), {&mesh}};
   }
+  template <class... Steps>
+  Backward zero_modes(const Mesh& mesh, const Steps&... steps) {
+    transform_.load_zeros();
+    (on_modes(steps), ...);
+    return {transforms_.start(), {&mesh}};
+  }
   template <class Stencils>
   std::vector<double> fft_backward(const Backward& modes, const MeshList<Real>& meshes, const Stencils& stencils,
                                    const MeshList<Real>& results) {

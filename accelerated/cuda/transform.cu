@@ -266,6 +266,12 @@ void Transform<Real>::load(const Modes& modes) {
   }
 }
 
+template <class Real>
+void Transform<Real>::load_zeros() {
+  reserve(1);
+  context_.stream.zero(slots_[0], grid_.size());
+}
+
 template class Transform<float>;
 template class Transform<double>;
 

@@ -45,6 +45,7 @@ class Transform {
   void forward(const MeshList<Real>& meshes);
   /// Fills slot 0.
   void load(const Modes& modes);
+  void load_zeros();
   /// From the slots with these numbers, which it consumes, to the meshes' nodes.
   void backward(std::span<const int> slots, const MeshList<Real>& meshes);
 

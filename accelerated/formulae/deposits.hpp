@@ -67,7 +67,7 @@ struct MassDeposit {
   }
 };
 
-/// T00, or what it has beyond the rest mass.
+/// T00, or what it has beyond the rest mass. Tallies the latter.
 template <class Real>
 struct EnergyDeposit {
   static constexpr Family family = Family::deposit;
@@ -83,11 +83,35 @@ struct EnergyDeposit {
   [[nodiscard]] LAPSE_HOST_DEVICE Share<V, 3> particle(const Three<V>& q) const {
     const Kinematics<Real, V> p(q, a, shear);
     const Three<V> f = p.density(mu);
-    return {{with_rest_mass ? f[0] : mu * p.kinetic(), f[1], f[2]}};
+    return {{with_rest_mass ? f[0] : mu * p.kinetic(), f[1], f[2]}, mu * p.kinetic()};
   }
   [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at, const auto& sums) const {
-    at.add(rho, sums(0) + at(phi) * (sums(1) + at(phi) * sums(2)));
-    return decltype(sums(0)){};
+    const auto phi_terms = at(phi) * (sums(1) + at(phi) * sums(2));
+    at.add(rho, sums(0) + phi_terms);
+    return phi_terms;
+  }
+};
+
+/// T00 of slow particles, without the terms in v^2 phi, which makes it a single value. Tallies it less the rest mass.
+template <class Real>
+struct SlowEnergyDeposit {
+  static constexpr Family family = Family::deposit;
+  static constexpr std::array stagger{on_node};
+  Real* rho;
+  const Real* phi;
+  Real mu;
+  Real a;
+  MeanShear<Real> shear{};
+
+  template <class V>
+  [[nodiscard]] LAPSE_HOST_DEVICE Share<V, 1> particle(const Three<V>& q) const {
+    const V kinetic = mu * Kinematics<Real, V>(q, a, shear).kinetic();
+    return {{mu + kinetic}, kinetic};
+  }
+  [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at, const auto& sums) const {
+    const auto phi_terms = sums(0) * at(phi) * (3 + Real{4.5} * at(phi));
+    at.add(rho, sums(0) + phi_terms);
+    return phi_terms;
   }
 };
 
@@ -204,8 +228,50 @@ struct StressDeposit {
   }
 };
 
-/// The sources of a GR step in one pass: rho, and the particles' part of the stress divergence V. The six stress
-/// components never exist as meshes. Tallies rho less the rest mass, which single precision would round away.
+/// For sums of the trace-free stress, which are xx, yy, xy, xz and yz from the value `First` on.
+template <int First, class Real>
+LAPSE_HOST_DEVICE void add_stress_divergence(const auto& at, const auto& s, const Three<Real*>& divergence) {
+  enum Value { xx = First, yy, xy, xz, yz };
+  // Each stress component enters the differences on both sides of its site.
+  const auto zz = -s(xx) - s(yy);
+  const auto& [vx, vy, vz] = divergence;
+  at.add(vx, s(xx, 1) - s(xx) + s(xy) + s(xz));
+  at.add(vx, -s(xy), ey);
+  at.add(vx, -s(xz), ez);
+  at.add(vy, s(xy) - s(xy, -1) - s(yy) + s(yz));
+  at.add(vy, s(yy), -ey);
+  at.add(vy, -s(yz), ez);
+  at.add(vz, s(xz) - s(xz, -1) - zz + s(yz));
+  at.add(vz, zz, -ez);
+  at.add(vz, -s(yz), ey);
+}
+
+/// The particles' part of the stress divergence V. The six stress components never exist as meshes.
+template <class Real>
+struct DivergenceDeposit {
+  static constexpr Family family = Family::deposit;
+  static constexpr std::array stagger{on_node, on_node, face_xy, face_xz, face_yz};
+  Three<Real*> divergence;
+  const Real* phi;
+  Real a;
+  Real stress_mu;  ///< mu n 8 pi G / a
+  MeanShear<Real> shear{};
+
+  template <class V>
+  [[nodiscard]] LAPSE_HOST_DEVICE Share<V, 5> particle(const Three<V>& q, V local_phi) const {
+    const V w = Kinematics<Real, V>(q, a, shear).stress_weight(stress_mu, local_phi);
+    const V third = square(q) * static_cast<Real>(1.0 / 3);
+    const auto& [x, y, z] = q;
+    return {{w * (x * x - third), w * (y * y - third), w * x * y, w * x * z, w * y * z}};
+  }
+  [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at, const auto& s) const {
+    add_stress_divergence<0>(at, s, divergence);
+    return decltype(s(0)){};
+  }
+};
+
+/// The sources of gevolution's GR step in one pass: rho and V. Tallies rho less the rest mass, which single precision
+/// would round away.
 template <class Real>
 struct SourceDeposit {
   static constexpr Family family = Family::deposit;
@@ -234,18 +300,7 @@ struct SourceDeposit {
     const auto phi_terms = at(phi) * (s(f1) + at(phi) * s(f2));
     at.add(rho, s(f0) + phi_terms);
 
-    // Each stress component enters the differences on both sides of its site.
-    const auto zz = -s(xx) - s(yy);
-    const auto& [vx, vy, vz] = divergence;
-    at.add(vx, s(xx, 1) - s(xx) + s(xy) + s(xz));
-    at.add(vx, -s(xy), ey);
-    at.add(vx, -s(xz), ez);
-    at.add(vy, s(xy) - s(xy, -1) - s(yy) + s(yz));
-    at.add(vy, s(yy), -ey);
-    at.add(vy, -s(yz), ez);
-    at.add(vz, s(xz) - s(xz, -1) - zz + s(yz));
-    at.add(vz, zz, -ez);
-    at.add(vz, -s(yz), ey);
+    add_stress_divergence<xx>(at, s, divergence);
     return phi_terms;
   }
 };

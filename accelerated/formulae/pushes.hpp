@@ -47,9 +47,11 @@ struct RelativisticPush {
   Real drift_potential;  ///< dtau, for the terms with phi and chi
   Real drift_b;          ///< dtau / a^2
   MeanShear<Real> shear{};
+  Real chi_in_kick = 1;   ///< the time for which chi acts, over that of the kick
+  Real chi_in_drift = 1;  ///< the same for the drift, over chi_in_kick
 
   [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at) const {
-    std::array<decltype(at(phi)), stagger.size()> values{at(chi),
+    std::array<decltype(at(phi)), stagger.size()> values{chi_in_kick * at(chi),
                                                          at(b[0]),
                                                          at(b[1]),
                                                          at(b[2]),
@@ -85,10 +87,54 @@ struct RelativisticPush {
 
     const Three<V> raised = shear.raised(q);
     const V inverse_e = 1 / root(dot(q, raised) + a_drift_squared);
-    const V lapse = (3 - dot(q, raised) * inverse_e * inverse_e) * p - s[chi_value].value;
+    const V lapse = (3 - dot(q, raised) * inverse_e * inverse_e) * p - chi_in_drift * s[chi_value].value;
     const V time = (drift + drift_potential * lapse) * inverse_e;
     const auto displacement = [&](int i) { return time * raised[i] + drift_b * s[b_values + i].value; };
     return {displacement(0), displacement(1), displacement(2)};
+  }
+};
+
+/// The GR kick and drift by phi alone.
+template <class Real, int Order>
+struct PhiPush {
+  static constexpr Family family = Family::push;
+  static constexpr auto stagger = std::array < Stagger, Order == 1 ? 1 : 4 > {};
+  const Real* phi;
+  Three<const Real*> phi_by_axis;
+  Real a_kick_squared;
+  Real kick;  ///< n dtau
+  Real a_drift_squared;
+  Real drift;            ///< dtau
+  Real drift_potential;  ///< dtau, for the term with phi
+  MeanShear<Real> shear{};
+
+  [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at) const {
+    if constexpr (Order == 1) {
+      return std::array{at(phi)};
+    } else {
+      const auto differences = differences_by_axis(at, phi_by_axis);
+      return std::array{at(phi), differences[0], differences[1], differences[2]};
+    }
+  }
+
+  template <class V>
+  LAPSE_HOST_DEVICE Three<V> particle(const std::array<Sample<V>, stagger.size()>& s, Three<V>& q) const {
+    const V p = s[0].value;
+    const V q2 = shear.square(q);
+    const V e = root(q2 + a_kick_squared);
+    const V v2 = q2 / (q2 + a_kick_squared);
+    const V impulse = kick * e * ((1 + v2) * (1 + (1 - v2) * p) + 4 * p * v2);
+    for (int i = 0; i < 3; ++i) {
+      if constexpr (Order == 1) {
+        q[i] -= impulse * s[0].slope[i];
+      } else {
+        q[i] -= impulse / 2 * s[1 + i].value;
+      }
+    }
+    const Three<V> raised = shear.raised(q);
+    const V inverse_e = 1 / root(dot(q, raised) + a_drift_squared);
+    const V time = (drift + drift_potential * (3 - dot(q, raised) * inverse_e * inverse_e) * p) * inverse_e;
+    return {time * raised[0], time * raised[1], time * raised[2]};
   }
 };
 

@@ -92,8 +92,8 @@ struct Velocity {
   }
 };
 
-/// Turns rho into the source s of the phi equation. Sums s less its two large terms, coupling (rho - mean) and
-/// -friction phi, whose means the caller knows in double.
+/// Turns rho into the source s of the phi equation. Sums s less its large terms, coupling (rho - mean),
+/// -friction phi and 3 H rate, whose means the caller knows in double.
 template <class Real>
 struct PhiSource {
   static constexpr Family family = Family::stencil;
@@ -103,16 +103,37 @@ struct PhiSource {
   Real coupling;  ///< 4 pi G / a
   Real mean_density;
   Real three_hubble_squared;  ///< 3 H^2
-  Real friction;              ///< 3 H / dtau_old
+  Real friction;              ///< 3 H / dtau_implicit
   Real n_squared;
+  const Real* rate = nullptr;  ///< of phi
+  Real three_hubble = 0;
 
   LAPSE_HOST_DEVICE auto operator()(const auto& at) const {
     const auto p = at(phi);
     const auto matter = coupling * (at(rho) - mean_density);
     const auto small = matter * 2 * p * (p - 1) + n_squared / 8 * square(central_differences(at, phi)) +
                        three_hubble_squared * (p - at(chi) - 3 * p * p);
-    at.set(rho, matter + small - friction * p);
+    const auto source = matter + small - friction * p;
+    at.set(rho, rate != nullptr ? source + three_hubble * at(rate) : source);
     return small;
+  }
+};
+
+/// Shifts the new phi to its mean, and corrects the rate by how far the prediction missed. Sums the new phi.
+template <class Real>
+struct CorrectPhi {
+  static constexpr Family family = Family::stencil;
+  Real* phi;
+  Real* rate;
+  const Real* predicted;
+  Real mean;
+  Real gain;
+
+  LAPSE_HOST_DEVICE auto operator()(const auto& at) const {
+    const auto value = at(phi) + mean;
+    at.set(phi, value);
+    at.add(rate, gain * (value - at(predicted)));
+    return value;
   }
 };
 

@@ -17,7 +17,8 @@ class CheckpointArrays {
   using Column = std::span<formulae::Complex<Real>>;
 
   explicit CheckpointArrays(State<E>& state) : state_(state), decomposition_(state.engine.domain().decomposition) {
-    meshes_ = {{"phi", &state.phi}, {"chi", &state.chi}};
+    meshes_ = {{"phi", &state.phi}, {"chi", &state.chi}, {"phi_rate", &state.phi_rate}, {"chi_rate", &state.chi_rate}};
+    numbers_ = {{"means", &state.mean_phi}, {"mean_rates", &state.mean_phi_rate}};
     for (int i = 0; i < 3; ++i) {
       meshes_[std::string("b_") + "xyz"[i]] = &state.b[i];
       meshes_[std::string("v_") + "xyz"[i]] = &state.velocity[i];
@@ -39,6 +40,7 @@ class CheckpointArrays {
       if (name != "phases" || state_.largest_square > 0) list.push_back({name, 2 * (n / 2 + 1) * n * n, precision});
     }
     for (const auto& entry : state_.extra.arrays) list.push_back({entry.first, n * n * n, precision});
+    if (state_.phi_rate) list.push_back({"mean_rates", 1, Precision::float64});
     list.push_back({"means", 1, Precision::float64});
     return list;
   }
@@ -46,8 +48,8 @@ class CheckpointArrays {
   void save(const std::string& name, const std::function<void(Index, std::span<const double>)>& sink) {
     const Index n = decomposition_.n;
     std::vector<double> values;
-    if (name == "means") {
-      if (state_.engine.domain().all->rank() == 0) sink(0, std::span(&state_.mean_phi, 1));
+    if (numbers_.contains(name)) {
+      if (state_.engine.domain().all->rank() == 0) sink(0, std::span(numbers_.at(name), 1));
     } else if (modes_.contains(name)) {
       state_.engine.visit_modes(*modes_.at(name), [&](Index kx, Index ky, Column column) {
         values.clear();
@@ -67,7 +69,7 @@ class CheckpointArrays {
 
   void restore(const std::string& name, const std::function<void(Index, std::span<double>)>& source) {
     const Index n = decomposition_.n;
-    if (name == "means") return source(0, std::span(&state_.mean_phi, 1));
+    if (numbers_.contains(name)) return source(0, std::span(numbers_.at(name), 1));
     if (!modes_.contains(name)) return restore_nodes(state_.ensure_allocated(mesh_named(name)), source);
     std::vector<double> values(2 * n);
     state_.engine.visit_modes(*modes_.at(name), [&](Index kx, Index ky, Column column) {
@@ -100,6 +102,7 @@ class CheckpointArrays {
 
   State<E>& state_;
   const parallel::Decomposition& decomposition_;
+  std::map<std::string, double*> numbers_;
   std::map<std::string, Mesh*> meshes_;
   std::map<std::string, typename E::ModeArray*> modes_;
 };

@@ -65,6 +65,8 @@ concept HasTransforms = requires(E engine, const typename E::Mesh mesh, MeshList
   { engine.apply_in_k_space(forward, meshes, step) } -> std::same_as<decltype(backward)>;
   // The same for one component that comes from a function.
   { engine.load_modes(modes, mesh, step) } -> std::same_as<decltype(backward)>;
+  // The same for one component that starts at zero.
+  { engine.zero_modes(mesh, step) } -> std::same_as<decltype(backward)>;
   // For any of the handle's meshes, each once. The stencils run just after the transform, and their box means are
   // returned. Then the meshes of the second list, one for each of the first, get their ghost cells.
   { engine.fft_backward(backward, meshes, no_stencils, meshes) } -> std::same_as<std::vector<double>>;

@@ -117,6 +117,9 @@ class EngineBackend final : public Backend {
     solver_.update_velocity(a, species, growth);
   }
   MetricReport solve_metric(const MetricStep& step) override { return solver_.solve(step); }
+  void predict_metric(double dtau, const LinearAmplitude& chi_change) override { solver_.predict(dtau, chi_change); }
+  MetricReport solve_phi(const PhiStep& step) override { return solver_.solve_phi(step); }
+  MetricReport solve_stress(const StressStep& step) override { return solver_.solve_stress(step); }
   MoveReport move(int species, const Move& move) override { return mover_.move(species, move); }
   [[nodiscard]] double largest_momentum(int species) override {
     double largest = engine_.largest_momentum(state_.species.at(species));

@@ -17,10 +17,13 @@ inline int widest_transform(const Model& model, const MemoryNeeds& needs) {
 inline int pool_size(const Model& model, const MemoryNeeds& needs) {
   const bool whole_stress =
       model.tensor_evolution || model.anisotropic_expansion || model.stress_weights != StressWeights::mixed;
-  // phi; then chi, b and the previous phi; then v
-  const int held = 1 + (needs.stress ? 5 : 0) + (needs.velocity ? 3 : 0) + needs.extension_meshes;
+  // Beside phi, chi and b, gevolution's scheme holds the previous phi, and the accurate one in GR the rate of phi.
+  const bool first_order = model.scheme == Scheme::gevolution;
+  const int second_phi = first_order || model.gravity == Gravity::general_relativity ? 1 : 0;
+  const int held = 1 + (needs.stress ? 4 + second_phi : 0) + (needs.velocity ? 3 : 0) + (needs.chi_rate ? 1 : 0) +
+                   needs.extension_meshes;
   const int for_solve = needs.stress ? (whole_stress ? 8 : 3) : 0;
-  const int for_velocity = needs.velocity ? (needs.stress ? 3 : 4) : 0;
+  const int for_velocity = needs.velocity ? (needs.stress && first_order ? 3 : 4) : 0;
   const int for_gradient = model.gradient_order == 4 ? 3 : 0;
   return held + std::max({for_solve, for_velocity, for_gradient, needs.components});
 }

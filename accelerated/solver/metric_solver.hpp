@@ -22,43 +22,80 @@ class MetricSolver {
 
   MetricSolver(State<E>& state, StageClock& clock) : state_(state), engine_(state.engine), clock_(clock) {}
 
+  /// gevolution's: one pass over the particles gives all sources, with the previous phi.
   MetricReport solve(const MetricStep& step) {
-    const bool relativistic = state_.is_relativistic();
-    const bool stress = step.stress || relativistic;
-    MetricReport report;
-    state_.hubble = step.hubble;
-    state_.stress_a = step.a;
-    state_.stress_species = step.sources.stress;
+    if (!step.stress && !state_.is_relativistic()) return solve_phi(step.phi_part());
     state_.previous_phi.reset();
-
-    // Everything that needs the previous phi comes first.
-    Lease divergence = state_.pool.lease(stress ? 3 : 0);
-    Lease rho = state_.pool.lease(stress ? 1 : 0);
+    const Lease divergence = state_.pool.lease(3);
+    Lease rho = state_.pool.lease();
     const MeshList v = divergence.list();
-    const double excess_density = stress ? deposit_sources(step, rho[0], v) : 0;
-    if (stress && state_.extra.stress[0]) add_extra_divergence(v, step.a);
-    const double elliptic_b = stress && is_elliptic() ? solve_elliptic_b(step.sources.momentum) : 0;
+    const double excess_density = deposit_sources(step, rho[0], v);
+    const double elliptic_b = is_elliptic() ? solve_elliptic_b(step.sources.momentum) : 0;
 
-    if (relativistic) {
-      if (step.dtau_old > 0) {
-        state_.mean_phi = solve_relativistic_phi(step, rho[0], excess_density + add_extra_density(rho[0]));
-        keep_as_previous_phi(std::move(rho));
-      }
-      report.mean_phi = state_.mean_phi;
-      report.mean_density = state_.rest_mass(step.sources.density) + excess_density;
+    MetricReport report;
+    if (state_.is_relativistic()) {
+      report = solve_relativistic_phi(step.phi_part(), rho[0], excess_density);
+      if (step.dtau_old > 0) state_.previous_phi.emplace(std::move(rho));
     } else {
-      if (stress) keep_as_previous_phi(std::move(rho));
-      state_.mean_phi = solve_newtonian_phi(step.a, 0, step.sources.density, step.linear_density);
+      std::swap(state_.phi, rho[0]);
+      report = solve_phi(step.phi_part());
+      state_.previous_phi.emplace(std::move(rho));
     }
-    if (stress && needs_whole_stress()) report.mean_stress = use_whole_stress(step, v);
-    const Means means = stress ? solve_chi_and_b(step, v) : Means{};
+    use_stress(step.stress_part(), v, elliptic_b, report);
+    return report;
+  }
 
-    const auto check = [&](const char* name, double mean) {
-      if (!report.non_finite && !std::isfinite(mean)) report.non_finite.emplace(name);
+  void predict(double dtau, const LinearAmplitude& chi_change) {
+    if (!state_.is_relativistic()) return;
+    const auto stage = clock_.time("phi");
+    state_.add_extra({&state_.phi}, std::span(&state_.ensure_allocated(state_.phi_rate), 1), dtau);
+    engine_.fill_ghosts({&state_.phi});
+    state_.mean_phi += dtau * state_.mean_phi_rate;
+    if (state_.chi_rate) {
+      state_.add_extra({&state_.chi}, std::span(&state_.chi_rate, 1), dtau);
+      engine_.fill_ghosts({&state_.chi});
+    }
+    if (!chi_change) return;
+    const Mesh& chi = state_.ensure_allocated(state_.chi);
+    Lease change = state_.pool.lease_for_overwrite();
+    const auto modes = engine_.zero_modes(change[0], LinearField<E>(state_, chi_change, 1, 0).added_to(0));
+    const auto add = [&](Index /*i*/, const auto& apply) {
+      return apply(formulae::Accumulate<Real>{chi.nodes(), change[0].nodes()});
     };
-    check("phi", state_.mean_phi);
-    check("chi", means.chi);
-    check("B", means.b + elliptic_b);
+    engine_.fft_backward(modes, change.list(), add, {&chi});
+  }
+
+  MetricReport solve_phi(const PhiStep& step) {
+    state_.previous_phi.reset();
+    if (state_.is_relativistic()) {
+      Lease rho = state_.pool.lease();
+      return solve_relativistic_phi(step, rho[0], deposit_energy(step, rho[0]));
+    }
+    MetricReport report;
+    state_.mean_phi = solve_newtonian_phi(step.a, 0, step.species, step.linear_density);
+    check_finite("phi", state_.mean_phi, report);
+    return report;
+  }
+
+  MetricReport solve_stress(const StressStep& step) {
+    state_.previous_phi.reset();
+    const Lease divergence = state_.pool.lease(3);
+    const MeshList v = divergence.list();
+    if (has_mixed_weights()) {
+      const auto stage = clock_.time("deposit");
+      const double coupling = 2 * state_.model.four_pi_g / step.a * state_.side();
+      state_.deposit(step.sources.stress, v, [&](double mu) {
+        return formulae::DivergenceDeposit<Real>{State<E>::template nodes_of<3>(v), state_.phi.nodes(), real(step.a),
+                                                 real(mu * coupling), state_.shear};
+      });
+    }
+    MetricReport report;
+    const auto add_chi_to_rate = [&](double factor) {
+      if (factor != 0) state_.add_extra({&state_.ensure_allocated(state_.chi_rate)}, std::span(&state_.chi, 1), factor);
+    };
+    add_chi_to_rate(-step.rate_gain);
+    use_stress(step, v, is_elliptic() ? solve_elliptic_b(step.sources.momentum) : 0, report);
+    add_chi_to_rate(step.rate_gain);
     return report;
   }
 
@@ -146,10 +183,38 @@ class MetricSolver {
     return !has_mixed_weights() || state_.model.tensor_evolution || state_.model.anisotropic_expansion;
   }
 
-  /// Swaps the leased mesh with the state's phi, and holds on to the old phi for h.
-  void keep_as_previous_phi(Lease lease) {
-    std::swap(state_.phi, lease[0]);
-    state_.previous_phi.emplace(std::move(lease));
+  static void check_finite(const char* name, double mean, MetricReport& report) {
+    if (!report.non_finite && !std::isfinite(mean)) report.non_finite.emplace(name);
+  }
+
+  /// From the particles' stress divergence `v` on. `elliptic_b` is the mean of that b.
+  void use_stress(const StressStep& step, const MeshList& v, double elliptic_b, MetricReport& report) {
+    state_.hubble = step.hubble;
+    state_.stress_a = step.a;
+    state_.stress_species = step.sources.stress;
+    if (state_.extra.stress[0]) add_extra_divergence(v, step.a);
+    if (needs_whole_stress()) report.mean_stress = use_whole_stress(step, v);
+    const Means means = solve_chi_and_b(step, v);
+    check_finite("chi", means.chi, report);
+    check_finite("B", means.b + elliptic_b, report);
+  }
+
+  /// T00. Returns its mean less that of the rest mass.
+  double deposit_energy(const PhiStep& step, const Mesh& rho) {
+    const auto stage = clock_.time("deposit");
+    double tally = 0;
+    state_.for_each_species(step.species, [&](const auto& particles, double mu, int s) {
+      const Real* phi = state_.phi.nodes();
+      if (step.slow.contains(s)) {
+        tally += engine_.deposit(
+            formulae::SlowEnergyDeposit<Real>{rho.nodes(), phi, real(mu), real(step.a), state_.shear}, particles);
+      } else {
+        tally += engine_.deposit(formulae::EnergyDeposit<Real>{rho.nodes(), phi, real(mu), real(step.a), state_.shear},
+                                 particles);
+      }
+    });
+    engine_.reduce_ghosts({&rho});
+    return engine_.domain().total(tally) / state_.volume();
   }
 
   /// Returns the mean density less that of the rest mass.
@@ -175,7 +240,7 @@ class MetricSolver {
 
   /// For the options that need S_ij itself and not just its divergence `v`. Returns the box mean of the trace-free
   /// stress with anisotropic expansion, else zero.
-  Symmetric use_whole_stress(const MetricStep& step, const MeshList& v) {
+  Symmetric use_whole_stress(const StressStep& step, const MeshList& v) {
     const auto stage = clock_.time("whole stress");
     const Lease lease = state_.pool.lease(5);
     const MeshList s = lease.list();
@@ -189,7 +254,7 @@ class MetricSolver {
     if (state_.model.tensor_evolution) {
       engine_.apply_in_k_space(
           engine_.fft_forward(s, no_stencils), {}, formulae::TensorModes<Real>{},
-          formulae::AdvanceWaves<Real>{state_.wave_arrays(), step.a, step.dtau_old, step.acceleration});
+          formulae::AdvanceWaves<Real>{state_.wave_arrays(), step.a, step.dtau_waves, step.acceleration});
     }
     return mean;
   }
@@ -231,12 +296,25 @@ class MetricSolver {
     return mean;
   }
 
-  /// Turns `rho` into the new phi.
-  double solve_relativistic_phi(const MetricStep& step, const Mesh& rho, double excess_density) {
+  /// Turns `rho` into the new phi and swaps it with the state's. `excess` is its mean less that of the rest mass.
+  MetricReport solve_relativistic_phi(const PhiStep& step, Mesh& rho, double excess) {
+    MetricReport report;
+    if (step.dtau_implicit > 0) {
+      state_.mean_phi = solve_hamiltonian_constraint(step, rho, excess + add_extra_density(rho));
+      std::swap(state_.phi, rho);
+    }
+    report.mean_phi = state_.mean_phi;
+    report.mean_density = state_.rest_mass(step.species) + excess;
+    check_finite("phi", state_.mean_phi, report);
+    return report;
+  }
+
+  double solve_hamiltonian_constraint(const PhiStep& step, const Mesh& rho, double excess_density) {
     const auto stage = clock_.time("phi");
     const MeshList mesh{&rho};
     const double coupling = state_.model.four_pi_g / step.a;
-    const double friction = 3 * step.hubble / step.dtau_old;
+    const double friction = 3 * step.hubble / step.dtau_implicit;
+    Real* rate = state_.phi_rate ? state_.phi_rate.nodes() : nullptr;
     const formulae::PhiSource<Real> source{.rho = rho.nodes(),
                                            .phi = state_.phi.nodes(),
                                            .chi = state_.ensure_allocated(state_.chi).nodes(),
@@ -244,7 +322,9 @@ class MetricSolver {
                                            .mean_density = real(step.mean_density),
                                            .three_hubble_squared = real(3 * step.hubble * step.hubble),
                                            .friction = real(friction),
-                                           .n_squared = real(state_.side() * state_.side())};
+                                           .n_squared = real(state_.side() * state_.side()),
+                                           .rate = rate,
+                                           .three_hubble = real(3 * step.hubble)};
     const auto forward = engine_.fft_forward(mesh, [&](Index /*i*/, const auto& apply) { return apply(source); });
     const double small_terms = forward.means[0];
     const auto phi =
@@ -252,13 +332,19 @@ class MetricSolver {
                                  formulae::ScreenedPoisson<Real>{-1, source.friction});
 
     // The mode k = 0 of the same equation, in double.
-    const double contrast = state_.rest_mass(step.sources.density) - step.mean_density + excess_density;
-    const double mean = state_.mean_phi - (coupling * contrast + small_terms) / friction;
-    const double rounded_mean = finish(phi, mesh, mean);
+    const double contrast = state_.rest_mass(step.species) - step.mean_density + excess_density;
+    const double change = -(coupling * contrast + small_terms + 3 * step.hubble * state_.mean_phi_rate) / friction;
+    const double mean = state_.mean_phi + change;
+    state_.mean_phi_rate += step.rate_gain * change;
+    const auto correct = [&](Index /*i*/, const auto& apply) {
+      return apply(formulae::CorrectPhi<Real>{rho.nodes(), rate, state_.phi.nodes(), real(mean), real(step.rate_gain)});
+    };
+    const double rounded_mean =
+        rate != nullptr ? engine_.fft_backward(phi, mesh, correct, mesh)[0] : finish(phi, mesh, mean);
     return std::isfinite(rounded_mean) ? mean : rounded_mean;
   }
 
-  Means solve_chi_and_b(const MetricStep& step, const MeshList& v) {
+  Means solve_chi_and_b(const StressStep& step, const MeshList& v) {
     const auto stage = clock_.time("chi and B");
     const Mesh* chi = &state_.ensure_allocated(state_.chi);
     const Real* phi = state_.phi.nodes();
@@ -269,7 +355,7 @@ class MetricSolver {
       return apply(formulae::PhiStressDivergence<Real, 2>{v[2]->nodes(), phi, n_cubed});
     });
 
-    const formulae::Helmholtz<Real> helmholtz{real(-2 * step.a * step.a * step.dtau_old)};
+    const formulae::Helmholtz<Real> helmholtz{real(-2 * step.b_weight)};
     const LinearField<E> linear(state_, step.linear_chi, 1, 0);
     if (is_elliptic()) {
       return {finish(engine_.apply_in_k_space(forward, {nullptr, nullptr, nullptr, chi}, helmholtz, linear.added_to(3)),

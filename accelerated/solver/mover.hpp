@@ -18,6 +18,9 @@ class Mover {
     if (state_.species.at(species).count() == 0) return {};
     const bool centred = state_.model.gradient_order > 1;
     const Gradient phi = gradient_of(state_.phi);
+    if (state_.is_relativistic() && move.dtau_chi_and_b == 0) {
+      return centred ? push(by_phi_alone<2>(move, phi), species) : push(by_phi_alone<1>(move, phi), species);
+    }
     if (state_.is_relativistic()) {
       return centred ? push(relativistic<2>(move, phi), species) : push(relativistic<1>(move, phi), species);
     }
@@ -73,7 +76,7 @@ class Mover {
   void kick_by_chi(int species, Move& move) {
     const auto stage = clock_.time("kick and drift");
     const Real* chi = state_.ensure_allocated(state_.chi).nodes();
-    const Real kick = real(-state_.side() * move.a_kick * move.dtau_kick);
+    const Real kick = real(-state_.side() * move.a_kick * move.chi_and_b_time(move.dtau_kick));
     engine_.push(formulae::NewtonianPush<Real, 1>{{chi, chi, chi}, kick, 0, real(move.momentum_scale)},
                  state_.species[species]);
     move.momentum_scale = 1;
@@ -88,23 +91,38 @@ class Mover {
   }
 
   template <int Order>
+  formulae::PhiPush<Real, Order> by_phi_alone(const Move& move, const Gradient& phi) {
+    return {.phi = state_.phi.nodes(),
+            .phi_by_axis = phi.by_axis,
+            .a_kick_squared = real(move.a_kick * move.a_kick),
+            .kick = real(state_.side() * move.dtau_kick),
+            .a_drift_squared = real(move.a_drift * move.a_drift),
+            .drift = real(move.dtau_drift),
+            .drift_potential = real(move.relaxed ? move.dtau_drift : 0),
+            .shear = state_.shear};
+  }
+
+  template <int Order>
   formulae::RelativisticPush<Real, Order> relativistic(const Move& move, const Gradient& phi) {
     const auto b = state_.ensure_allocated(state_.b);
     const double relaxed = move.relaxed ? 1 : 0;
     const double a_kick_squared = move.a_kick * move.a_kick;
     const double a_drift_squared = move.a_drift * move.a_drift;
+    const auto chi_share = [&](double dtau) { return dtau == 0 ? 1 : move.chi_and_b_time(dtau) / dtau; };
     return {.phi = state_.phi.nodes(),
             .phi_by_axis = phi.by_axis,
             .chi = state_.ensure_allocated(state_.chi).nodes(),
             .b = {b[0]->nodes(), b[1]->nodes(), b[2]->nodes()},
             .a_kick_squared = real(a_kick_squared),
             .kick = real(state_.side() * move.dtau_kick),
-            .kick_b = real(relaxed * state_.side() * move.dtau_kick / a_kick_squared),
+            .kick_b = real(relaxed * state_.side() * move.chi_and_b_time(move.dtau_kick) / a_kick_squared),
             .a_drift_squared = real(a_drift_squared),
             .drift = real(move.dtau_drift),
             .drift_potential = real(relaxed * move.dtau_drift),
-            .drift_b = real(relaxed * move.dtau_drift / a_drift_squared),
-            .shear = state_.shear};
+            .drift_b = real(relaxed * move.chi_and_b_time(move.dtau_drift) / a_drift_squared),
+            .shear = state_.shear,
+            .chi_in_kick = real(chi_share(move.dtau_kick)),
+            .chi_in_drift = real(chi_share(move.dtau_drift) / chi_share(move.dtau_kick))};
   }
 
   template <class Formula>

@@ -113,7 +113,7 @@ struct State {
     engine.reduce_ghosts({&mesh});
   }
 
-  /// Adds `factor` times those of the extensions' sources that exist.
+  /// Adds `factor` times those of the sources that are allocated.
   void add_extra(const MeshList& meshes, std::span<const Mesh> sources, double factor = 1) {
     for (std::size_t i = 0; i < sources.size() && sources[i]; ++i) {
       engine.on_nodes(formulae::ThreePoint<Real>{meshes[i]->nodes(), sources[i].nodes(), {}, {real(factor), 0, 0}});
@@ -159,7 +159,9 @@ struct State {
   // Between calls these have their ghost cells.
   Mesh phi, chi;
   std::array<Mesh, 3> b;
-  double mean_phi = 0;  ///< carried in double, because the mean's equation has a large gain
+  double mean_phi = 0;      ///< carried in double, because the mean's equation has a large gain
+  Mesh phi_rate, chi_rate;  ///< of the accurate scheme, without ghost cells
+  double mean_phi_rate = 0;
   formulae::MeanShear<Real> shear;
 
   std::array<Mesh, 3> velocity;

@@ -53,7 +53,7 @@ enum class Quantity {
   phi,
   chi,
   B,           ///< b / a^2
-  hij,         ///< from the stress of the last solve_metric(), with the phi before it in T_ij; until the next move
+  hij,         ///< from the stress of the last solve, as that deposited it; until the next move
   hij_afresh,  ///< with the present phi throughout and all species, as spectra have it
   T00,         ///< this and the next four are deposited afresh with the present phi; in Newton mode it is rhoN
   rhoN,
@@ -63,7 +63,7 @@ enum class Quantity {
   v,            ///< as of the last update_velocity()
   theta,        ///< its divergence and
   omega,        ///< its curl, by centred differences
-  hij_evolved,  ///< of tensor evolution, as of the last solve_metric()
+  hij_evolved,  ///< of tensor evolution, as of the last solve
   hij_rate,     ///< its derivative in conformal time over the conformal Hubble rate
 };
 

@@ -58,10 +58,6 @@ BasicGenerator::Layout load_layout(const Settings& settings, const SpeciesSettin
   return layout;
 }
 
-bool has_relativistic_fields(const std::set<Output>& outputs) {
-  return outputs.contains(Output::chi) || outputs.contains(Output::B) || outputs.contains(Output::hij);
-}
-
 }  // namespace
 
 std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Diagnostics& diagnostics) {
@@ -93,9 +89,8 @@ SpeciesSet cold_species_of(const Settings& settings) {
 bool needs_initial_metric(const Settings& settings) {
   const OutputSettings& output = settings.output;
   return settings.gravity == Gravity::general_relativity || settings.linear.any() || settings.tensor_evolution ||
-         !settings.extensions.empty() || has_relativistic_fields(output.snapshots) ||
-         has_relativistic_fields(output.spectra) ||
-         std::ranges::any_of(output.cones, has_relativistic_fields, &ConeSettings::outputs);
+         !settings.extensions.empty() || needs_stress(output.snapshots) || needs_stress(output.spectra) ||
+         std::ranges::any_of(output.cones, needs_stress, &ConeSettings::outputs);
 }
 
 std::unique_ptr<Generator> make_basic_generator(const Settings& settings, const Background& background,

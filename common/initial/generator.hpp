@@ -25,6 +25,8 @@ class Generator {
   [[nodiscard]] virtual std::vector<std::string> warnings() const = 0;
   /// Lines for the log on what was read.
   [[nodiscard]] virtual std::vector<std::string> notes() const { return {}; }
+  /// The conformal time by which the momenta are behind the positions, if the input files state it.
+  [[nodiscard]] virtual std::optional<double> momentum_lag() const { return std::nullopt; }
   /// Gives a fresh back end its particles and, as far as the run will use them, phi and b at the initial redshift.
   /// The first solve_metric() supplies chi.
   virtual void realise(Initializer& backend) const = 0;

@@ -15,6 +15,7 @@ Index create_frame(const std::filesystem::path& path, const Hdf5Label& label,
   Index offset = 0;
   Hdf5Object::create(path, label.a, label.box_size, [&](Hdf5Object& file) {
     file.add_attribute("units", label.units);
+    if (label.momentum_lag) file.add_attribute("momentum_lag", Hdf5Type::float64, {*label.momentum_lag});
     offset = add_data(file);
   });
   return offset;

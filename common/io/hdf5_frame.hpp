@@ -3,6 +3,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 
 #include "common/core/types.hpp"
@@ -15,6 +16,8 @@ struct Hdf5Label {
   double a = 1;
   double box_size = 0;  ///< Mpc/h
   std::string units;    ///< of /data
+  /// For data made of momenta: the conformal time, in box units, by which they are behind the scale factor.
+  std::optional<double> momentum_lag{};
 };
 
 /// Creates the file of a field on side^3 nodes. Returns the offset of the gap, which takes reals in the order

@@ -148,6 +148,10 @@ class Pcls final : public ParticlePart {
     header.system = UnitSystem::box;
     header.length_unit = file.number("box_size_Mpc_h");
     header.a = file.number("scale_factor");
+    header.momentum_lag = file.number("momentum_lag");
+    if (const double lag = header.momentum_lag.value_or(0); !(lag >= 0 && std::isfinite(lag))) {
+      throw BadInput(fmt::format("has the momentum_lag {}", lag));
+    }
     file.at("part_info").read({{0}, {1}}, std::span(&mass_, 1), {"mass"});
 
     const Hdf5Object blocks = file.at("numParts");

@@ -38,7 +38,8 @@ struct ParticleHeader {
   double momentum_unit = 1;  ///< q for a stored velocity of 1
 
   std::optional<double> a{};
-  double omega_matter = 0;  ///< 0 if it is not stated
+  std::optional<double> momentum_lag{};  ///< conformal time in box units, if the file states it
+  double omega_matter = 0;               ///< 0 if it is not stated
   double omega_lambda = 0;
 };
 

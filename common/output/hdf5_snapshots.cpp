@@ -48,7 +48,7 @@ void put_particle(ByteWriter& writer, const Particle& particle, Precision precis
 
 void write_field(const std::filesystem::path& path, const Readout& backend, const FieldSource& source,
                  const Settings& settings, double a) {
-  const Hdf5Label label{backend.precision(), a, settings.box_size, source.units};
+  const Hdf5Label label{backend.precision(), a, settings.box_size, source.units, source.momentum_lag};
   const Index side = settings.n / settings.output.downgrade;
   const int components = source.components;
   const Index row_bytes = side * components * bytes_per_real(label.precision);
@@ -63,13 +63,15 @@ void write_field(const std::filesystem::path& path, const Readout& backend, cons
 }
 
 void write_field(const std::filesystem::path& path, Readout& backend, Quantity quantity, const Settings& settings,
-                 double a) {
+                 double a, MomentumLag lag) {
   const auto read = [&](const auto& sink) { backend.read_field(quantity, a, settings.output.downgrade, sink); };
-  write_field(path, backend, {component_count(quantity), units_of(quantity), read}, settings, a);
+  FieldSource source{component_count(quantity), units_of(quantity), read};
+  if (quantity == Quantity::v || quantity == Quantity::p || quantity == Quantity::Tij) source.momentum_lag = lag.dtau;
+  write_field(path, backend, source, settings, a);
 }
 
 void write_particles(const std::filesystem::path& path, Readout& backend, int species, double particle_mass,
-                     const Settings& settings, double a) {
+                     const Settings& settings, double a, MomentumLag lag) {
   const Communicator& comm = backend.comm();
   std::array<Index, 1> total{0};
   backend.read_particles(species, false,
@@ -81,7 +83,8 @@ void write_particles(const std::filesystem::path& path, Readout& backend, int sp
   const bool relativistic = settings.species.at(species).non_cold.has_value();
   const Hdf5Label label{backend.precision(), a, settings.box_size,
                         "position: box size; velocity: c, as canonical momentum per mass; mass: critical density "
-                        "today times comoving box volume"};
+                        "today times comoving box volume",
+                        lag.dtau};
   const Index particle_bytes = Index{sizeof(Index)} + 6 * bytes_per_real(label.precision);
   write_framed(
       path, comm,

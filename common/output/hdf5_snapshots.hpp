@@ -2,9 +2,11 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
 #include "common/backend/readout.hpp"
 #include "common/settings/settings.hpp"
+#include "common/stepping/momentum_lag.hpp"
 
 namespace lapse {
 
@@ -13,14 +15,15 @@ struct FieldSource {
   int components = 1;
   const char* units = "";
   std::function<void(const std::function<void(const FieldRows&)>&)> read;  ///< downgraded
+  std::optional<double> momentum_lag{};                                    ///< if it is made of momenta
 };
 
 void write_field(const std::filesystem::path& path, const Readout& backend, const FieldSource& source,
                  const Settings& settings, double a);
 void write_field(const std::filesystem::path& path, Readout& backend, Quantity quantity, const Settings& settings,
-                 double a);
+                 double a, MomentumLag lag = {});
 
 void write_particles(const std::filesystem::path& path, Readout& backend, int species, double particle_mass,
-                     const Settings& settings, double a);
+                     const Settings& settings, double a, MomentumLag lag = {});
 
 }  // namespace lapse

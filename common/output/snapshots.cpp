@@ -63,13 +63,13 @@ void write_snapshot(Readout& backend, const Settings& settings, const std::vecto
     if (!output.snapshots.contains(kind.output)) continue;
     const bool evolved = kind.output == Output::hij && settings.tensor_evolution;
     write_field(snapshot_path(output, time.number, kind.suffix), backend,
-                evolved ? Quantity::hij_evolved : kind.quantity, settings, time.a);
+                evolved ? Quantity::hij_evolved : kind.quantity, settings, time.a, time.lag);
   }
   for (int i = 0; i < std::ssize(species); ++i) {
     const auto& [tag, count, mass] = species[i];
     if (count == 0) continue;
     if (output.snapshots.contains(Output::pcls)) {
-      write_particles(snapshot_path(output, time.number, tag + ".h5"), backend, i, mass, settings, time.a);
+      write_particles(snapshot_path(output, time.number, tag + ".h5"), backend, i, mass, settings, time.a, time.lag);
     }
     if (settings.species[i].tracer_factor == 0) continue;
     const GadgetSnapshot snapshot{settings.cosmology, settings.box_size, mass, settings.species[i].tracer_factor,

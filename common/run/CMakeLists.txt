@@ -1,4 +1,4 @@
 lapse_layer(run
-  extension_host.cpp job.cpp memory.cpp plan.cpp simulation.cpp timing.cpp checkpoint/container.cpp
+  extension_host.cpp job.cpp memory.cpp plan.cpp simulation.cpp speed_watch.cpp timing.cpp checkpoint/container.cpp
   checkpoint/contents.cpp checkpoint/requests.cpp checkpoint/store.cpp)
 target_link_libraries(lapse_run PRIVATE ZLIB::ZLIB nlohmann_json::nlohmann_json)

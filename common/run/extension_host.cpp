@@ -58,16 +58,26 @@ void ExtensionHost::prepare_output(const Cycle& cycle) const {
   });
 }
 
+void ExtensionHost::kick_by(ExtensionInstance& instance, extension::Step& step, double dtau) const {
+  const std::vector<SpeciesSettings>& species = plan_.settings.species;
+  for (int s = 0; s < std::ssize(species); ++s) {
+    if (!has_particles(species[s], plan_.settings)) continue;
+    if (const extension::Field potential = instance.extension->potential(step, species[s].tag)) {
+      backend_.extra_fields().kick(s, potential, step.time().a * dtau);
+    }
+  }
+}
+
+void ExtensionHost::kick(const Cycle& cycle, double dtau) const {
+  if (dtau == 0) return;
+  with_each(plan_, backend_, cycle,
+            [&](ExtensionInstance& instance, extension::Step& step) { kick_by(instance, step, dtau); });
+}
+
 void ExtensionHost::advance(const Cycle& cycle) const {
   if (cycle.dtau == 0) return;
-  const std::vector<SpeciesSettings>& species = plan_.settings.species;
   with_each(plan_, backend_, cycle, [&](ExtensionInstance& instance, extension::Step& step) {
-    for (int s = 0; s < std::ssize(species); ++s) {
-      if (!has_particles(species[s], plan_.settings)) continue;
-      if (const extension::Field potential = instance.extension->potential(step, species[s].tag)) {
-        backend_.extra_fields().kick(s, potential, cycle.a * (cycle.dtau_old + cycle.dtau) / 2);
-      }
-    }
+    kick_by(instance, step, cycle.lag.dtau + cycle.dtau / 2);
     instance.extension->advance(step);
     check(instance, cycle);
   });

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "common/run/plan.hpp"
+#include "lapse/step.hpp"
 
 namespace lapse {
 
@@ -23,7 +24,9 @@ class ExtensionHost {
   void start(const Cycle& cycle) const;
   void add_sources(const Cycle& cycle) const;
   void prepare_output(const Cycle& cycle) const;
-  /// Kicks the particles by the extensions' potentials, and then advances their own state.
+  /// Kicks the particles by the extensions' potentials.
+  void kick(const Cycle& cycle, double dtau) const;
+  /// The same up to the middle of the coming step, after which each extension advances its own state.
   void advance(const Cycle& cycle) const;
 
   /// The numbers that go into a checkpoint, by name (local).
@@ -31,6 +34,7 @@ class ExtensionHost {
   void restore(const std::map<std::string, double>& numbers) const;
 
  private:
+  void kick_by(ExtensionInstance& instance, extension::Step& step, double dtau) const;
   /// Throws CollectiveError unless all that the instance has declared is finite.
   void check(const ExtensionInstance& instance, const Cycle& cycle) const;
 

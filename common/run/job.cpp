@@ -11,6 +11,7 @@
 #include "common/run/checkpoint/store.hpp"
 #include "common/run/memory.hpp"
 #include "common/run/simulation.hpp"
+#include "common/run/speed_watch.hpp"
 
 namespace lapse {
 namespace {
@@ -101,13 +102,20 @@ class Job {
     const Stopwatch stopwatch;
     const Traffic before = backend_->comm().sent();
     Timing timing;
+    SpeedWatch speeds(plan_);
     for (bool goes_on = true; goes_on; ++timing.cycles) {
       const Cycle& cycle = simulation.step();
       timing.imbalance = std::max(timing.imbalance, particle_imbalance(plan_, *backend_));
-      progress.advance(1, fmt::format("cycle {:<5} z = {:<8.3f}", cycle.number, cycle.redshift()), stopwatch.seconds());
+      speeds.observe(*backend_, cycle);
+      // A terminal's line has no room for the speeds, which the closing account gives too.
+      const std::string text = fmt::format("cycle {:<5} z = {:<8.3f} {}", cycle.number, cycle.redshift(),
+                                           log_.terminal ? "" : speeds.text());
+      progress.advance(1, text, stopwatch.seconds());
       goes_on = simulation.cycles_left() > 0 && write_checkpoints(cycle, simulation, progress);
     }
     simulation.flush();
+    timing.largest_speed = speeds.largest_speed;
+    timing.particle_courant_factor = speeds.largest_courant_factor;
     const Traffic after = backend_->comm().sent();
     count_traffic(timing, {after.bytes - before.bytes, after.messages - before.messages}, backend_->comm());
     return timing;

@@ -71,6 +71,7 @@ MemoryNeeds memory_needs(const Plan& plan) {
   const auto reads = [&](Output name) { return output.snapshots.contains(name) || output.spectra.contains(name); };
   MemoryNeeds needs{plan.particles()};
   needs.stress = std::any_of(plan.cycles.begin(), plan.cycles.end(), [](const Cycle& c) { return c.stress; });
+  needs.chi_rate = plan.cycles[0].second_order.value_or(SecondOrder{}).extrapolates_chi;
   needs.velocity = reads(Output::v);
   needs.mode_arrays = plan.linear ? 1 : 0;
   // RELIC filters its fields before the step's meshes exist.

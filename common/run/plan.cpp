@@ -10,6 +10,7 @@
 #include "common/initial/lpt/lpt_generator.hpp"
 #include "common/output/snapshots.hpp"
 #include "common/settings/extension_instance.hpp"
+#include "common/stepping/second_order.hpp"
 
 namespace lapse {
 namespace {
@@ -30,6 +31,13 @@ void collect_problems(std::initializer_list<std::function<void()>> parts) {
 std::string describe_gravity(const Settings& settings) {
   if (settings.gravity == Gravity::newton) return "Newton";
   return settings.vector_method == VectorMethod::parabolic ? "GR with the parabolic B" : "GR with the elliptic B";
+}
+
+std::string describe_scheme(const Settings& settings, const Background& background) {
+  if (settings.scheme == Scheme::gevolution) return "gevolution, first order in the step";
+  const Index interval = metric_interval(settings, background);
+  if (interval == 0) return "accurate";
+  return fmt::format("accurate, with metric interval {}", interval);
 }
 
 /// A redshift just above the initial one is the usual way to ask for the initial state, and draws no warning.
@@ -65,6 +73,7 @@ Plan::Plan(Settings checked_settings, int pieces, const std::shared_ptr<const Cl
         if (settings.linear.any()) linear.emplace(settings, from_class);
       },
       [&] {
+        if (generator) settings.initial.restart.stated_lag = generator->momentum_lag();
         integrator = make_integrator(settings, background);
         cycles = make_schedule(settings, background, *integrator);
       },
@@ -122,6 +131,7 @@ std::string Plan::description() const {
          notes +
          fmt::format("gravity    {}, gradient order {} (gevolution 1.x uses order 1)\n", describe_gravity(settings),
                      settings.gradient_order) +
+         fmt::format("scheme     {}\n", describe_scheme(settings, background)) +
          fmt::format("cycles     {}, from z = {:.6g} to {:.6g}, with {} output timing\n", cycles.size(),
                      cycles.front().redshift(), cycles.back().redshift(),
                      output.timing == OutputTiming::exact ? "exact" : "gevolution") +

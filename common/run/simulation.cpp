@@ -14,18 +14,18 @@ const Cycle& Simulation::step() {
   assert(cycles_left() > 0);
   const Cycle& cycle = plan_.cycles[state_.next];
   const Cycle& previous = plan_.cycles[std::max<Index>(state_.next - 1, 0)];
-  const OutputSettings& output = plan_.settings.output;
 
   backend_.set_shear(state_.anisotropy.h);
-  if (output.snapshots.contains(Output::v) || output.spectra.contains(Output::v)) {
-    track_velocity(backend_, cycle.a, previous.a, plan_.settings);
-  }
+  if (!cycle.second_order) update_velocity(cycle, previous);
   const LinearSources linear = linear_sources(cycle);
-  extensions_.add_sources(cycle);
-  const MetricReport metric = solve_metric(backend_, cycle, linear);
+  const LinearAmplitude earlier_chi = cycle.second_order ? linear_sources(previous).chi : nullptr;
+  const SolveHooks hooks{[&] { extensions_.add_sources(cycle); }, [&] { synchronise(cycle); }};
+  const MetricReport metric = solve_metric(backend_, cycle, linear, earlier_chi, hooks);
+  if (cycle.second_order) update_velocity(cycle, previous);
 
   extensions_.prepare_output(cycle);
   write_output({cycle, metric, linear, state_.anisotropy.h});
+  finish_b(backend_, cycle, linear);
 
   extensions_.advance(cycle);
   for (int s = 0; s < std::ssize(state_.motions); ++s) plan_.integrator->move(backend_, cycle, s, state_.motions[s]);
@@ -66,6 +66,18 @@ LinearSources Simulation::linear_sources(const Cycle& cycle) const {
   if (!plan_.linear) return {};
   const auto stage = backend_.clock().time("linear species");
   return plan_.linear->at(cycle.a);
+}
+
+void Simulation::update_velocity(const Cycle& cycle, const Cycle& previous) {
+  const OutputSettings& output = plan_.settings.output;
+  if (!output.snapshots.contains(Output::v) && !output.spectra.contains(Output::v)) return;
+  track_velocity(backend_, cycle.a, previous.a, plan_.settings);
+}
+
+void Simulation::synchronise(const Cycle& cycle) {
+  if (cycle.second_order) extensions_.kick(cycle, cycle.second_order->closing_kick);
+  for (int s = 0; s < std::ssize(state_.motions); ++s)
+    plan_.integrator->synchronise(backend_, cycle, s, state_.motions[s]);
 }
 
 void Simulation::write_output(const SolvedCycle& solved) {

@@ -23,6 +23,8 @@ class Simulation {
 
  private:
   [[nodiscard]] LinearSources linear_sources(const Cycle& cycle) const;
+  void update_velocity(const Cycle& cycle, const Cycle& previous);
+  void synchronise(const Cycle& cycle);
   void write_output(const SolvedCycle& solved);
 
   const Plan& plan_;

@@ -32,6 +32,9 @@ std::string timing_table(const Timing& timing) {
   for (const auto& [name, seconds, calls] : timing.stages) {
     text += fmt::format("{:<24}{:12.3f}{:7.1f} %{:9}\n", name, seconds, 100 * seconds / timing.seconds, calls);
   }
+  text +=
+      fmt::format("the largest speed was {:.0f} km/s, and the particles' Courant factor up to {:.3g} cells a step\n",
+                  timing.largest_speed, timing.particle_courant_factor);
   if (timing.ranks > 1) text += ranks_account(timing);
   return text + fmt::format("{} cycles in {}, with a peak memory of {}\n", timing.cycles,
                             format_seconds(timing.seconds),
@@ -50,6 +53,8 @@ std::string timing_json(const Timing& timing) {
       {"ranks", timing.ranks},
       {"resources", timing.resources},
       {"cycles", timing.cycles},
+      {"largest_speed_km_s", timing.largest_speed},
+      {"particle_courant_factor", timing.particle_courant_factor},
       {"particles", timing.particles},
       {"mesh", timing.mesh},
       {"seconds", timing.seconds},

@@ -21,6 +21,8 @@ struct Timing {
   Index peak_memory_bytes = 0;            ///< summed over the ranks
   Index largest_peak_bytes = 0;           ///< of any one rank
   double imbalance = 1;                   ///< the most particles on a rank over their mean, in the worst cycle
+  double largest_speed = 0;               ///< of any particle, in km/s
+  double particle_courant_factor = 0;     ///< the most cells that one moves in a step
   Traffic traffic;                        ///< of the time loop, summed over the ranks
   Traffic largest_traffic;                ///< of any one rank
   std::vector<StageClock::Stage> stages;  ///< of rank 0; they add up to `seconds`

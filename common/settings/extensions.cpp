@@ -95,8 +95,11 @@ void warn_of_limits(ParseState& state) {
   if ((writes(Output::B) && settings.vector_method == VectorMethod::parabolic) || settings.tensor_evolution) {
     warn("the parabolic B and the evolved h take their stress once a cycle, and are wrong for waves that turn in one");
   }
-  if (writes(Output::gadget2) || writes(Output::multi_gadget2) || writes(Output::gadget_hdf5)) {
-    warn("if they push particles, the velocities in Gadget files lack half a step of that force");
+  const bool gadget = writes(Output::gadget2) || writes(Output::multi_gadget2) || writes(Output::gadget_hdf5);
+  if (gadget && settings.scheme == Scheme::gevolution) {
+    warn(
+        "if they push particles, the velocities in Gadget files lack half a step of that force; 'scheme = accurate' "
+        "has it");
   }
   const Cosmology& cosmology = settings.cosmology;
   if (!cosmology.extensions.history) return;

@@ -80,6 +80,10 @@ void read_scheme(const Value& value, ParseState& state) {
   state.settings.scheme_is_stated = true;
 }
 
+void read_metric_interval(const Value& value, ParseState& state) {
+  state.settings.metric_interval = lower_case(value.text()) == "auto" ? 0 : value.integer(1, 1000);
+}
+
 /// A further way to give the density of the row before.
 Key spelling(std::string_view key, std::string_view quantity) {
   return {key, remember(non_negative), {}, {}, quantity};
@@ -106,6 +110,8 @@ std::vector<Key> evolution_rows() {
       {"scheme", read_scheme, "`accurate`",
        "[Second order in the step](equations.md#the-two-schemes), with no lattice artefacts; `gevolution` keeps that "
        "code's numbers, and is the default with its output timing or its restart files"},
+      {"metric interval", read_metric_interval, "`auto`",
+       "Cycles between [solves for χ and B](running.md#the-metric-interval), which also precede each output"},
       {"gravity theory", read_gravity, "`GR`", "Or `Newton`"},
       {"vector method", read_vector_method, "`parabolic`",
        "B is evolved from the stress; with `elliptic` it is solved from the momentum density"},

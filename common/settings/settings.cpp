@@ -79,6 +79,16 @@ void check_methods(ParseState& state) {
   }
 }
 
+void check_metric_interval(ParseState& state) {
+  const Settings& settings = state.settings;
+  if (settings.metric_interval <= 1) return;
+  const std::string obstacle =
+      settings.scheme == Scheme::gevolution ? "'scheme = gevolution'" : continuous_user_of_stress(settings);
+  if (obstacle.empty()) return;
+  state.diagnostics.error(state.location("metric interval"),
+                          fmt::format("must be auto or 1, since {} needs the stress in every cycle", obstacle));
+}
+
 void check_downgrade(ParseState& state) {
   const Index n = state.settings.n;
   const Index factor = state.settings.output.downgrade;
@@ -114,6 +124,14 @@ void check_outputs(ParseState& state) {
 
 }  // namespace
 
+std::string continuous_user_of_stress(const Settings& settings) {
+  if (settings.tensor_evolution) return "tensor evolution";
+  if (settings.anisotropic_expansion) return "anisotropic expansion";
+  if (settings.gravity == Gravity::newton && settings.linear.any()) return "Newton mode with linear species";
+  const bool for_cone = std::ranges::any_of(settings.output.cones, needs_stress, &ConeSettings::outputs);
+  return for_cone ? "a light cone of chi, B or hij" : "";
+}
+
 Settings read_settings(const std::filesystem::path& file, const std::vector<std::string>& overrides, Purpose purpose) {
   ParseState state;
   state.purpose = purpose;
@@ -134,6 +152,7 @@ Settings read_settings(const std::filesystem::path& file, const std::vector<std:
   resolve_cones(state);
   check_extensions(state);
   check_methods(state);
+  check_metric_interval(state);
   check_downgrade(state);
   check_outputs(state);
   check_expansion(state);

@@ -57,9 +57,12 @@ struct SpeciesSettings {
 
 /// Where gevolution's time loop stood when it wrote the files that a run starts from.
 struct RestartSettings {
-  Index cycle = -1;  ///< the last that was finished; negative for a fresh start
-  double tau = 0;    ///< 0 for that of the background
-  double dtau = 0;   ///< the step before
+  Index cycle = -1;                    ///< the last that was finished; negative for a fresh start
+  double tau = 0;                      ///< 0 for that of the background
+  double dtau = 0;                     ///< the step before
+  std::optional<double> stated_lag{};  ///< by the particle files
+
+  [[nodiscard]] double momentum_lag() const { return stated_lag.value_or(dtau / 2); }
 };
 
 struct InitialSettings {
@@ -154,6 +157,7 @@ struct Settings {
   Index bullfrog_steps = 0;  ///< 0 for the leapfrog
   Scheme scheme = Scheme::accurate;
   bool scheme_is_stated = false;  ///< else a resumed run takes that of its checkpoint
+  Index metric_interval = 0;      ///< cycles between solves for chi and B; 0 for auto
   Gravity gravity = Gravity::general_relativity;
   VectorMethod vector_method = VectorMethod::parabolic;
   int gradient_order = 2;
@@ -180,6 +184,14 @@ inline bool is_reached(double redshift, double a, OutputTiming timing) {
 
 /// Whether the scale factor `a` is earlier than a switch.
 inline bool is_above(double redshift, double a) { return a < 1 / (1 + redshift); }
+
+/// Whether outputs of these names take the stress.
+inline bool needs_stress(const std::set<Output>& outputs) {
+  return outputs.contains(Output::chi) || outputs.contains(Output::B) || outputs.contains(Output::hij);
+}
+
+/// What needs the stress in every cycle, for a message; empty if nothing does.
+std::string continuous_user_of_stress(const Settings& settings);
 
 /// Programs that read a finished run need none of its input files, which may be gone.
 enum class Purpose { run, analysis };

@@ -1,2 +1,2 @@
 lapse_layer(stepping
-  bullfrog.cpp leapfrog.cpp schedule.cpp stages.cpp)
+  bullfrog.cpp leapfrog.cpp schedule.cpp second_order.cpp stages.cpp)

@@ -36,7 +36,8 @@ void check_physics(const Settings& settings) {
   refuse_if(newton && integrates_b(settings),
             "takes steps too long to integrate the parabolic B over time; use 'vector method = elliptic'");
   refuse_if(settings.tensor_evolution, "takes steps too long for the sources of tensor evolution");
-  refuse_if(settings.initial.restart.dtau > 0, "cannot start from the lagging momenta of a leapfrog's restart files");
+  refuse_if(settings.initial.restart.momentum_lag() > 0,
+            "cannot start from the lagging momenta of a leapfrog's restart files");
   if (diagnostics.has_errors()) throw diagnostics.input_error();
 }
 

@@ -1,6 +1,8 @@
 // One cycle of a run: its times, its sources and the output that is due in it.
 #pragma once
 
+#include <optional>
+
 #include "common/backend/dynamics.hpp"
 #include "common/stepping/momentum_lag.hpp"
 
@@ -11,6 +13,20 @@ struct Due {
   int begin = 0;
   int end = 0;
   [[nodiscard]] bool any() const { return begin < end; }
+};
+
+/// What the accurate scheme adds to a cycle. docs/equations.md derives the weights.
+struct SecondOrder {
+  double dtau_implicit = 0;  ///< these two as in PhiStep
+  double rate_gain = 0;
+  bool extrapolates_chi = false;  ///< with the same gain
+  bool synchronised = false;      ///< the momenta are kicked to tau once phi is known
+  double closing_kick = 0;        ///< the duration of that kick
+  /// The b_weight that brings the parabolic b to tau, and that which then takes it halfway to the next solve.
+  double b_behind = 0, b_ahead = 0;
+  bool output_reads_b = false;  ///< so the second weight waits until the output is written
+  double dtau_chi_and_b = 0;    ///< as in Move
+  SpeciesSet slow = SpeciesSet::none();
 };
 
 /// Positions and fields belong to tau.
@@ -24,6 +40,7 @@ struct Cycle {
   MomentumLag lag;      ///< at output
   double a_drift = 1;   ///< at tau + dtau / 2
 
+  std::optional<SecondOrder> second_order;
   Sources sources;
   double mean_density = 0;    ///< of the species in sources.density
   double smooth_density = 0;  ///< of the other non-cold species

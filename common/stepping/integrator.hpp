@@ -10,6 +10,7 @@ namespace lapse {
 /// What an integrator remembers of one species from cycle to cycle. Checkpoints hold it.
 struct SpeciesMotion {
   double speed = 0;  ///< of a non-cold species: the largest at its last kick
+  double lag = 0;    ///< of its momenta behind its positions, which the accurate scheme's substeps make shorter
 };
 
 class Integrator {
@@ -20,6 +21,9 @@ class Integrator {
   [[nodiscard]] virtual std::vector<Cycle> cycles() const = 0;
   /// For a species that has just got its initial conditions.
   [[nodiscard]] virtual SpeciesMotion start(Dynamics& /*backend*/, int /*species*/) const { return {}; }
+  /// Kicks a species by phi up to the time of `cycle`, if its momenta lag. For the cycles that ask for it.
+  virtual void synchronise(Dynamics& /*backend*/, const Cycle& /*cycle*/, int /*species*/,
+                           SpeciesMotion& /*motion*/) const {}
   /// Takes a species from `cycle` to the next. Throws CollectiveError if a position or momentum is not finite.
   virtual void move(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const = 0;
 };

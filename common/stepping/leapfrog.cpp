@@ -20,6 +20,7 @@ class LeapfrogSteps {
     const double a = scale_factor_at(settings.initial_redshift);
     const RestartSettings& restart = settings.initial.restart;
     append(a, restart.tau > 0 ? restart.tau : background.conformal_time(a), restart.dtau);
+    cycles_[0].lag = {restart.momentum_lag()};
   }
 
   /// Full steps, to the first cycle past `redshift`.
@@ -100,14 +101,23 @@ class LeapfrogSteps {
   std::vector<Cycle> cycles_;
 };
 
+void kick_by_phi(Dynamics& backend, const Cycle& cycle, int species, double dtau) {
+  if (dtau > 0)
+    checked_move(backend, cycle, species,
+                 {.a_kick = cycle.a, .dtau_kick = dtau, .a_drift = cycle.a, .dtau_chi_and_b = 0});
+}
+
 /// One call where both halves see the same part of the metric.
 void kick_and_drift(Dynamics& backend, const Cycle& cycle, int species, Move move, bool drift_relaxed) {
   move.relaxed = cycle.kick_relaxed;
   move.feels_chi = cycle.feels_chi;
   if (move.relaxed == drift_relaxed) return checked_move(backend, cycle, species, move);
-  const double dtau_drift = std::exchange(move.dtau_drift, 0);
+  Move drift = move;
+  drift.dtau_kick = move.dtau_drift = 0;
+  drift.relaxed = drift_relaxed;
+  drift.feels_chi = false;
   checked_move(backend, cycle, species, move);
-  checked_move(backend, cycle, species, {move.a_kick, 0, move.a_drift, dtau_drift, drift_relaxed});
+  checked_move(backend, cycle, species, drift);
 }
 
 }  // namespace
@@ -116,10 +126,15 @@ double full_step(const Settings& settings, double hubble) {
   return std::min(settings.courant_factor / static_cast<double>(settings.n), settings.time_step_limit / hubble);
 }
 
+void leapfrog_closing_kick(Dynamics& backend, const Cycle& cycle, int species) {
+  if (cycle.second_order) kick_by_phi(backend, cycle, species, cycle.second_order->closing_kick);
+}
+
 void leapfrog_step(Dynamics& backend, const Cycle& cycle, int species) {
   if (cycle.dtau == 0) return;
-  kick_and_drift(backend, cycle, species, {cycle.a, (cycle.dtau_old + cycle.dtau) / 2, cycle.a_drift, cycle.dtau},
-                 cycle.drift_relaxed);
+  Move move{cycle.a, cycle.lag.dtau + cycle.dtau / 2, cycle.a_drift, cycle.dtau};
+  if (cycle.second_order) move.dtau_chi_and_b = cycle.second_order->dtau_chi_and_b;
+  kick_and_drift(backend, cycle, species, move, cycle.drift_relaxed);
 }
 
 Leapfrog::Leapfrog(const Settings& settings, const Background& background, const std::vector<double>& redshifts)
@@ -132,7 +147,13 @@ Leapfrog::Leapfrog(const Settings& settings, const Background& background, const
 }
 
 SpeciesMotion Leapfrog::start(Dynamics& backend, int species) const {
-  return {settings_.species[species].non_cold ? largest_speed(backend, species, cycles_[0].a) : 0};
+  if (!settings_.species[species].non_cold) return {};
+  return {largest_speed(backend, species, cycles_[0].a), cycles_[0].lag.dtau};
+}
+
+void Leapfrog::synchronise(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const {
+  if (!settings_.species[species].non_cold) return leapfrog_closing_kick(backend, cycle, species);
+  kick_by_phi(backend, cycle, species, std::exchange(motion.lag, 0));
 }
 
 void Leapfrog::move(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const {
@@ -153,10 +174,14 @@ void Leapfrog::move_in_substeps(Dynamics& backend, const Cycle& cycle, int speci
     throw CollectiveError(fmt::format("cycle {}: '{}' would take {:g} substeps; raise the move limit", cycle.number,
                                       settings_.species[species].tag, count));
   }
-  Move move{.dtau_kick = (cycle.dtau_old + cycle.dtau) / (2 * count), .dtau_drift = cycle.dtau / count};
+  Move move{.dtau_kick = (2 * cycle.lag.dtau + cycle.dtau) / (2 * count), .dtau_drift = cycle.dtau / count};
   for (int substep = 0; substep < count; ++substep) {
     move.a_kick = substep == 0 ? cycle.a : background_.advance(move.a_drift, move.dtau_drift / 2);
     move.a_drift = background_.advance(move.a_kick, move.dtau_drift / 2);
+    if (cycle.second_order) {
+      move.dtau_kick = std::exchange(motion.lag, move.dtau_drift / 2) + move.dtau_drift / 2;
+      move.dtau_chi_and_b = cycle.second_order->dtau_chi_and_b / count;
+    }
     kick_and_drift(backend, cycle, species, move, true);
   }
   motion.speed = largest_speed(backend, species, move.a_kick);

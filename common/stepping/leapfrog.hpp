@@ -1,4 +1,5 @@
-// The leapfrog: each cycle kicks over (dtau_old + dtau) / 2 and then drifts over dtau.
+// The leapfrog: each cycle kicks over (dtau_old + dtau) / 2 and then drifts over dtau. A synchronised cycle
+// does the first half of its kick before its output.
 #pragma once
 
 #include "common/cosmology/background.hpp"
@@ -19,6 +20,7 @@ class Leapfrog final : public Integrator {
 
   [[nodiscard]] std::vector<Cycle> cycles() const override { return cycles_; }
   [[nodiscard]] SpeciesMotion start(Dynamics& backend, int species) const override;
+  void synchronise(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const override;
   void move(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const override;
 
  private:
@@ -31,6 +33,8 @@ class Leapfrog final : public Integrator {
   std::vector<Cycle> cycles_;
 };
 
+/// The kick by phi that ends the last step of a cold species in a synchronised cycle.
+void leapfrog_closing_kick(Dynamics& backend, const Cycle& cycle, int species = 0);
 /// One step of a cold species; nothing in the last cycle.
 void leapfrog_step(Dynamics& backend, const Cycle& cycle, int species = 0);
 

@@ -5,6 +5,7 @@
 
 #include "common/stepping/bullfrog.hpp"
 #include "common/stepping/leapfrog.hpp"
+#include "common/stepping/second_order.hpp"
 
 namespace lapse {
 namespace {
@@ -74,10 +75,6 @@ double mean_acceleration(const Cycle& from, const Cycle& to) {
   return (to.a * to.hubble - from.a * from.hubble) / (from.dtau * (from.a + 4 * from.a_drift + to.a) / 6);
 }
 
-bool needs_stress(const std::set<Output>& outputs) {
-  return outputs.contains(Output::chi) || outputs.contains(Output::B) || outputs.contains(Output::hij);
-}
-
 /// Newtonian particles feel chi only with linear species, and never B, so these are mostly found for output alone.
 void mark_newtonian_stress(std::vector<Cycle>& cycles, const Settings& settings) {
   const OutputSettings& output = settings.output;
@@ -115,7 +112,11 @@ std::vector<Cycle> make_schedule(const Settings& settings, const Background& bac
     if (c > 0) cycles[c].acceleration = mean_acceleration(cycles[c - 1], cycles[c]);
   }
   mark_relaxation(cycles, settings.relaxation_redshift);
-  if (settings.gravity == Gravity::newton) mark_newtonian_stress(cycles, settings);
+  if (settings.scheme == Scheme::accurate) {
+    mark_second_order(cycles, settings, background);
+  } else if (settings.gravity == Gravity::newton) {
+    mark_newtonian_stress(cycles, settings);
+  }
   return cycles;
 }
 

@@ -9,8 +9,18 @@ namespace lapse {
 
 Model make_model(const Settings& settings, const Background& background);
 
-/// Sources, phi, stress, chi and B. Throws CollectiveError, with the cycle and the field, if one is not finite.
-MetricReport solve_metric(Dynamics& backend, const Cycle& cycle, const LinearSources& linear = {});
+/// What the owner of the time loop does within a solve.
+struct SolveHooks {
+  std::function<void()> add_sources = [] {};
+  std::function<void()> synchronise = [] {};  ///< kicks the momenta to the cycle's time
+};
+
+/// Sources, phi, and if the cycle asks for them stress, chi and B. The accurate scheme needs `earlier_chi`, the linear
+/// chi of the cycle before. Throws CollectiveError, with the cycle and the field, if one is not finite.
+MetricReport solve_metric(Dynamics& backend, const Cycle& cycle, const LinearSources& linear = {},
+                          const LinearAmplitude& earlier_chi = {}, const SolveHooks& hooks = {});
+/// After the output: the part of the parabolic b's step that had to wait for it, if any.
+void finish_b(Dynamics& backend, const Cycle& cycle, const LinearSources& linear = {});
 
 /// Throws CollectiveError, with the cycle, if a position or momentum is not finite.
 void checked_move(Dynamics& backend, const Cycle& cycle, int species, const Move& move);

@@ -61,11 +61,12 @@ class Extension {
   /// Sets the initial state, once the particles and phi have theirs. A run that resumes does not call it.
   virtual void start(Step& /*step*/) {}
 
-  /// The metric is still that of the cycle before, as it is for the particles' sources.
+  /// phi is extrapolated from the cycles before; with `scheme = gevolution` it is still that of the last one.
   virtual void add_sources(Step& /*step*/, Sources& /*sources*/) {}
   /// Fills work fields, in those cycles that write output. It must not change the state.
   virtual void prepare_output(Step& /*step*/) {}
   /// A field U that pushes the particles of `species` ("cdm", "b", "ncdm0", ...) by q' = -a grad U, or no field.
+  /// The accurate scheme may also ask for it before prepare_output(), so it must not change the state.
   [[nodiscard]] virtual Field potential(Step& /*step*/, std::string_view /*species*/) { return {}; }
   /// Takes the state from tau to tau + dtau. The particles are still at tau.
   virtual void advance(Step& /*step*/) {}

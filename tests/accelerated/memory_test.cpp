@@ -30,7 +30,8 @@ TEST(MemoryEstimate, CountsTheMeshesOfThePool) {
          {"Pk outputs = delta", "Pk outputs = chi", "Pk outputs = B", "Pk outputs = hij", "Pk outputs = v",
           "Pk outputs = v, chi", "Pk window = full", "snapshot outputs = Tij", "snapshot outputs = p",
           "gradient order = 4", "vector method = elliptic", "tensor evolution = yes"}) {
-      expect_the_estimate({gravity, option});
+      for (const char* scheme : {"scheme = accurate", "scheme = gevolution"})
+        expect_the_estimate({gravity, option, scheme});
     }
   }
 }

@@ -24,10 +24,10 @@ const std::map<std::string, Lines> outputs{
 /// The bytes of the files of a run of a few cycles, by name.
 std::map<std::string, std::string> results(const std::string& gravity, Lines lines) {
   const InputFolder folder;
-  lines.insert(lines.begin(),
-               {"gravity theory = " + gravity, "output path = " + folder.path().string() + "/", "Ngrid = 8",
-                "tiling factor = 2", "snapshot redshifts = 70", "Pk redshifts = 70", "lightcone vertex = 0, 0, 0",
-                "lightcone redshift = 70", "lightcone Nside = 2", "snapshot outputs =", "Pk outputs ="});
+  lines.insert(lines.begin(), {"gravity theory = " + gravity, "output path = " + folder.path().string() + "/",
+                               "Ngrid = 8", "metric interval = 1", "tiling factor = 2", "snapshot redshifts = 70",
+                               "Pk redshifts = 70", "lightcone vertex = 0, 0, 0", "lightcone redshift = 70",
+                               "lightcone Nside = 2", "snapshot outputs =", "Pk outputs ="});
   const Plan plan(read_settings(LAPSE_SOURCE_DIR "/tests/app/small.ini", lines), 1);
   const auto make_backend = [](const Model& model) { return cpu::make_backend(model, {Precision::float64, {}}); };
   std::ostringstream log;

@@ -29,3 +29,6 @@ foreach(backend "reference;double" "cpu;double" "cpu;single")
   endforeach()
   lapse_python_test(oracle.formats.${subject} oracle oracle_formats.py ${backend})
 endforeach()
+
+lapse_python_test(validation.time_convergence validation test_time_convergence.py Quick)
+lapse_python_test(long.time_convergence long test_time_convergence.py Long)

@@ -65,6 +65,9 @@ class Faulty final : public Backend {
   void solve_elliptic_b(SpeciesSet set) override { inner_->solve_elliptic_b(set); }
   void update_velocity(double a, SpeciesSet set, double growth) override { inner_->update_velocity(a, set, growth); }
   MetricReport solve_metric(const MetricStep& step) override { return inner_->solve_metric(step); }
+  void predict_metric(double dtau, const LinearAmplitude& chi) override { inner_->predict_metric(dtau, chi); }
+  MetricReport solve_phi(const PhiStep& step) override { return inner_->solve_phi(step); }
+  MetricReport solve_stress(const StressStep& step) override { return inner_->solve_stress(step); }
   double largest_momentum(int s) override { return inner_->largest_momentum(s); }
   SpectrumBins spectrum(Quantity q, double a, Index bins) override { return inner_->spectrum(q, a, bins); }
   SpectrumBins density_spectrum(const DensitySpectrum& request) override { return inner_->density_spectrum(request); }

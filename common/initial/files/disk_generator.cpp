@@ -109,6 +109,7 @@ class DiskGenerator final : public Generator {
   [[nodiscard]] std::vector<SpeciesInfo> species() const override { return species_; }
   [[nodiscard]] std::vector<std::string> warnings() const override { return diagnostics_.warnings(); }
   [[nodiscard]] std::vector<std::string> notes() const override { return notes_; }
+  [[nodiscard]] std::optional<double> momentum_lag() const override { return momentum_lag_; }
 
   void realise(Initializer& backend) const override {
     for (std::size_t s = 0; s < species_.size(); ++s) {
@@ -133,12 +134,22 @@ class DiskGenerator final : public Generator {
     const SourceLocation location = location_of(*species.particle_file);
     check_box(files, settings_, location, diagnostics_);
     check_redshift(files, settings_, location, diagnostics_);
+    take_momentum_lag(files.header().momentum_lag, location);
     info.count = files.count();
     info.particle_mass = checked_mass(files, species, settings_.box_size, location, diagnostics_);
 
     const double mass = 1e10 * critical_density * std::pow(settings_.box_size, 3) * info.particle_mass;
     notes_.push_back(fmt::format("{}: {} of {:.6e} Msun/h at z = {:.6g}, from {}", species.tag, files.description(),
                                  mass, 1 / files.header().a.value_or(a_) - 1, species.particle_file->path.string()));
+  }
+
+  /// gevolution's scheme takes a lag from `dtau` alone, as that code does, but must not add one where there is none.
+  void take_momentum_lag(std::optional<double> stated, const SourceLocation& location) {
+    if (!stated || (settings_.scheme == Scheme::gevolution && *stated > 0)) return;
+    if (momentum_lag_.value_or(*stated) != *stated) {
+      diagnostics_.error(location, "has another momentum_lag than the particle file before it");
+    }
+    momentum_lag_ = stated;
   }
 
   static ParticleFeed own_share(const ParticleFiles& files, const Communicator& comm) {
@@ -182,6 +193,7 @@ class DiskGenerator final : public Generator {
   std::vector<std::optional<ParticleFiles>> files_;
   std::vector<std::string> notes_;
   MetricFiles metric_;
+  std::optional<double> momentum_lag_;
 };
 
 }  // namespace

@@ -11,7 +11,7 @@
 
 namespace lapse {
 
-inline constexpr std::uint32_t checkpoint_format = 1;
+inline constexpr std::uint32_t checkpoint_format = 2;
 
 /// The same in every format version.
 struct CheckpointHeader {

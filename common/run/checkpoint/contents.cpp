@@ -88,6 +88,20 @@ Json served(const Plan& plan, const Cycle& coming) {
           {"Pk redshifts", first(plan.settings.output.spectrum_redshifts, coming.spectra)}};
 }
 
+/// The weights of the last solve for chi and B were chosen for this one.
+Index next_stress_cycle(const Plan& plan, Index next) {
+  const auto has_weights = [](const Cycle& cycle) { return cycle.second_order && cycle.second_order->b_behind > 0; };
+  const auto found = std::find_if(plan.cycles.begin() + next, plan.cycles.end(), has_weights);
+  return found == plan.cycles.end() ? 0 : found->number;
+}
+
+std::string_view name_of(Scheme scheme) { return scheme == Scheme::accurate ? "accurate" : "gevolution"; }
+
+/// Format 1 knew only gevolution's.
+Scheme scheme_in(const Json& index) {
+  return index.value("scheme", "") == name_of(Scheme::accurate) ? Scheme::accurate : Scheme::gevolution;
+}
+
 Json describe(const Plan& plan, const Backend& backend, const RunState& state) {
   const Cycle& coming = plan.cycles[state.next];
   Json index{{"lapse", version()},
@@ -96,10 +110,14 @@ Json describe(const Plan& plan, const Backend& backend, const RunState& state) {
              {"cycle", coming.number},
              {"a", coming.a},
              {"served", served(plan, coming)},
-             {"speeds", Json::array()},
+             {"scheme", name_of(plan.settings.scheme)},
+             {"next_stress_cycle", next_stress_cycle(plan, state.next)},
              {"shear", state.anisotropy.h},
              {"shear_rate", state.anisotropy.rate}};
-  for (const SpeciesMotion& motion : state.motions) index["speeds"].push_back(motion.speed);
+  for (const SpeciesMotion& motion : state.motions) {
+    index["speeds"].push_back(motion.speed);
+    index["lags"].push_back(motion.lag);
+  }
   if (state.output.earlier_spectra) index["earlier_spectra"] = *state.output.earlier_spectra;
   return index;
 }
@@ -157,9 +175,10 @@ void read_species(ContainerReader& file, const Section& section, Backend& backen
   });
 }
 
-/// Where the files go, and what lies ahead, may change.
+/// Where the files go, and what lies ahead, may change. The scheme is compared by what it resolves to.
 bool may_change(std::string_view key) {
-  return key.starts_with("hibernation") || key == "output path" || key == "snapshot redshifts" || key == "Pk redshifts";
+  return key.starts_with("hibernation") || key == "output path" || key == "scheme" || key == "snapshot redshifts" ||
+         key == "Pk redshifts";
 }
 
 /// The index in the schedule of the checkpoint's coming cycle.
@@ -167,9 +186,14 @@ Index next_cycle_in(const Plan& plan, const Json& index, const std::filesystem::
   std::vector<std::string> problems = differences(index.at("settings"), settings_lines(plan.settings), may_change);
   const Index next = index.at("cycle").get<Index>() - plan.cycles.front().number;
   const auto a = index.at("a").get<double>();
+  if (scheme_in(index) != plan.settings.scheme) {
+    problems.push_back(
+        fmt::format("scheme was '{}', and is now '{}'", name_of(scheme_in(index)), name_of(plan.settings.scheme)));
+  }
   if (problems.empty()) {
     const Cycle* coming = next > 0 && next < std::ssize(plan.cycles) ? &plan.cycles[next] : nullptr;
     if (coming == nullptr || std::abs(coming->a / a - 1) > 1e-7 || served(plan, *coming) != index.at("served") ||
+        next_stress_cycle(plan, next) != index.value("next_stress_cycle", Index{0}) ||
         (plan.cycles[next - 1].spectra_ahead && !index.contains("earlier_spectra"))) {
       problems = differences(index.at("settings"), settings_lines(plan.settings),
                              [](std::string_view key) { return key != "snapshot redshifts" && key != "Pk redshifts"; });
@@ -262,6 +286,8 @@ void write_checkpoint(const std::filesystem::path& path, Index sequence, const P
   file.publish();
 }
 
+Scheme scheme_of(ContainerReader& file) { return scheme_in(Json::parse(file.index())); }
+
 RunState read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backend) {
   const Communicator& comm = backend.comm();
   Json index;
@@ -271,6 +297,8 @@ RunState read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backe
     state.next = next_cycle_in(plan, index, file.path());
   });
   for (const Json& speed : index.at("speeds")) state.motions.push_back({speed.get<double>()});
+  for (std::size_t s = 0; index.contains("lags") && s < state.motions.size(); ++s)
+    index["lags"].at(s).get_to(state.motions[s].lag);
   index.at("shear").get_to(state.anisotropy.h);
   index.at("shear_rate").get_to(state.anisotropy.rate);
   if (index.contains("earlier_spectra")) state.output.earlier_spectra = index["earlier_spectra"].get<Spectra>();

@@ -11,6 +11,9 @@ namespace lapse {
 void write_checkpoint(const std::filesystem::path& path, Index sequence, const Plan& plan, Backend& backend,
                       const RunState& state);
 
+/// That of the run which wrote it (local).
+Scheme scheme_of(ContainerReader& file);
+
 /// Into a fresh back end. Throws InputError, with the differences, if the checkpoint is of another run.
 RunState read_checkpoint(ContainerReader& file, const Plan& plan, Backend& backend);
 

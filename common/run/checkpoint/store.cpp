@@ -21,6 +21,7 @@ std::vector<fs::path> files_like(const std::string& stem, std::string_view suffi
   std::string start = pattern.filename().string();
   start.pop_back();
   std::vector<fs::path> files;
+  if (!fs::is_directory(pattern.parent_path() / ".")) return files;
   for (const auto& entry : fs::directory_iterator(pattern.parent_path() / ".")) {
     const std::string name = entry.path().filename().string();
     const std::size_t after = name.find_first_not_of("0123456789", start.size());
@@ -32,26 +33,52 @@ std::vector<fs::path> files_like(const std::string& stem, std::string_view suffi
   return files;
 }
 
-}  // namespace
-
-CheckpointStore::CheckpointStore(const Plan& plan, Backend& backend)
-    : plan_(plan), backend_(backend), stem_(plan.settings.checkpoints.path + plan.settings.checkpoints.base) {
-  collective_try(backend.comm(), [&] {
-    for (const std::string& stem : {stem_, stem_ + "_cycle"}) {
+/// Newest first, after those whose header is damaged.
+std::vector<CheckpointStore::Found> find_checkpoints(const CheckpointSettings& settings, const Communicator& comm) {
+  const std::string base = settings.path + settings.base;
+  std::vector<CheckpointStore::Found> found;
+  collective_try(comm, [&] {
+    for (const std::string& stem : {base, base + "_cycle"}) {
       for (const fs::path& path : files_like(stem, ending)) {
         // With more digits than this run's numbers have, the name is that of a longer base.
         const std::size_t digits = path.stem().string().size() - fs::path(stem + "0").filename().string().size() + 1;
-        if (stem == stem_ && digits > fmt::format("{:03}", plan.settings.checkpoints.redshifts.size()).size()) continue;
+        if (stem == base && digits > fmt::format("{:03}", settings.redshifts.size()).size()) continue;
         try {
-          found_.push_back({path, read_checkpoint_header(path).sequence, ""});
-          sequence_ = std::max(sequence_, found_.back().sequence);
+          found.push_back({path, read_checkpoint_header(path).sequence, ""});
         } catch (const Damage& damage) {
-          found_.push_back({path, std::numeric_limits<Index>::max(), damage.what()});
+          found.push_back({path, std::numeric_limits<Index>::max(), damage.what()});
         }
       }
     }
   });
-  std::ranges::stable_sort(found_, std::greater(), &Found::sequence);
+  std::ranges::stable_sort(found, std::greater(), &CheckpointStore::Found::sequence);
+  return found;
+}
+
+}  // namespace
+
+CheckpointStore::CheckpointStore(const Plan& plan, Backend& backend)
+    : plan_(plan),
+      backend_(backend),
+      stem_(plan.settings.checkpoints.path + plan.settings.checkpoints.base),
+      found_(find_checkpoints(plan.settings.checkpoints, backend.comm())) {
+  for (const Found& found : found_) {
+    if (found.damage.empty()) sequence_ = std::max(sequence_, found.sequence);
+  }
+}
+
+void adopt_scheme_of_checkpoint(Settings& settings, const Communicator& comm) {
+  if (settings.scheme_is_stated || settings.scheme == Scheme::gevolution) return;
+  for (const CheckpointStore::Found& found : find_checkpoints(settings.checkpoints, comm)) {
+    try {
+      if (!found.damage.empty()) continue;
+      ContainerReader file(found.path, comm);
+      settings.scheme = scheme_of(file);
+      if (settings.scheme == Scheme::gevolution) settings.used_lines.emplace_back("scheme = gevolution");
+      return;
+    } catch (const Damage&) {  // NOLINT(bugprone-empty-catch): resume() warns of it
+    }
+  }
 }
 
 void CheckpointStore::remove_leftovers() const {
@@ -113,7 +140,9 @@ bool is_finished(const Settings& settings, const Communicator& comm) {
     std::vector<std::string> used;
     std::ifstream file(generic_path(settings.output, "settings_used.ini"));
     for (std::string line; std::getline(file, line);) used.push_back(line);
-    const auto is_free = [](std::string_view key) { return key.starts_with("hibernation") || key == "output path"; };
+    const auto is_free = [&](std::string_view key) {
+      return key.starts_with("hibernation") || key == "output path" || (key == "scheme" && !settings.scheme_is_stated);
+    };
     finished[0] = differences(used, settings.used_lines, is_free).empty() ? 1 : 0;
   });
   comm.sum(finished);

@@ -9,6 +9,12 @@ namespace lapse {
 
 class CheckpointStore {
  public:
+  struct Found {
+    std::filesystem::path path;
+    Index sequence = 0;
+    std::string damage;  ///< to its header
+  };
+
   /// Looks at what is in the folder.
   CheckpointStore(const Plan& plan, Backend& backend);
 
@@ -27,12 +33,6 @@ class CheckpointStore {
   void write_rolling(const RunState& state);
 
  private:
-  struct Found {
-    std::filesystem::path path;
-    Index sequence = 0;
-    std::string damage;  ///< to its header
-  };
-
   void write(const std::filesystem::path& path, const RunState& state);
 
   const Plan& plan_;
@@ -42,6 +42,9 @@ class CheckpointStore {
   Index sequence_ = 0;
   std::filesystem::path latest_;
 };
+
+/// For --resume: settings that name no scheme take that of the newest whole checkpoint, if there is one.
+void adopt_scheme_of_checkpoint(Settings& settings, const Communicator& comm);
 
 /// Whether a run with these settings has come to its end in the output folder.
 bool is_finished(const Settings& settings, const Communicator& comm);

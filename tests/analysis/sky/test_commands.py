@@ -224,7 +224,7 @@ class Errors(SkyCase):
             ("lc1_0005_phi.map", ["lcmap", "-d", 3000], lambda data: data[:4] + b"\3" + data[5:], "damaged"),
             ("lc0_0010_phi.map", ["raytrace", "-d", 300], lambda d: d[:268] + b"\xff" * 8 + d[276:], "nan"),
             ("lc0_info.bin", ["lcmap", "-d", 300], lambda data: data[:-52], "must have finished"),
-            ("lc0_0009_cdm", ["lccat", "-c", "0-9"], lambda data: data[:-6], "cut short"),
+            ("lc0_0009_cdm", ["lccat", "-c", "0-9"], lambda data: data[:-6], "truncated"),
         ):
             with self.subTest(name=name, phrase=phrase):
                 path = self.folder / name

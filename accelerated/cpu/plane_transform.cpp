@@ -17,13 +17,13 @@ constexpr Index batch_pairs = 8;
 constexpr Index batches_under_way = 2;
 
 /// Room for any rank's rows, in whole pairs.
-Index traded_rows(const parallel::Decomposition& decomposition) {
+Index exchanged_rows(const parallel::Decomposition& decomposition) {
   return round_up(divide_up(decomposition.n, decomposition.partition_y.parts), 2);
 }
-/// The modes of a plane before a exchange and after it.
-Index traded_size(const parallel::Decomposition& decomposition) {
+/// The modes of a plane before an exchange and after it.
+Index exchanged_size(const parallel::Decomposition& decomposition) {
   return (decomposition.partition_kx.length + decomposition.partition_y.parts * decomposition.kx.size()) *
-         traded_rows(decomposition);
+         exchanged_rows(decomposition);
 }
 
 /// A plane for each thread, and more where that makes a batch of less than about 1 MiB.
@@ -31,7 +31,7 @@ template <class Real>
 Index planes_in_batch(const parallel::Decomposition& decomposition, Index threads) {
   constexpr Index batch_modes = (Index{1} << 20) / sizeof(std::complex<Real>);
   return threads *
-         std::max(Index{1}, batch_modes / (threads * decomposition.partition_kx.length * traded_rows(decomposition)));
+         std::max(Index{1}, batch_modes / (threads * decomposition.partition_kx.length * exchanged_rows(decomposition)));
 }
 
 }  // namespace
@@ -56,7 +56,7 @@ Index PlaneTransform<Real>::work_bytes(const parallel::Decomposition& decomposit
   const Index planes =
       decomposition.partition_y.parts > 1 ? std::min(planes_in_batch<Real>(decomposition, threads), items) : 0;
   const Index scratch = (2 * batch_pairs + decomposition.kx.size()) * line_stride(decomposition.n);
-  return (batches_under_way * planes * traded_size(decomposition) + std::min(Index{threads}, items) * scratch) *
+  return (batches_under_way * planes * exchanged_size(decomposition) + std::min(Index{threads}, items) * scratch) *
          Index{sizeof(Complex)};
 }
 
@@ -146,13 +146,13 @@ void PlaneTransform<Real>::across_ranks(const MeshList<Real>& meshes, const RowH
   const parallel::Decomposition& decomposition = domain_.decomposition;
   const Index items = layout_.nz * std::ssize(meshes);
   const Index planes = std::min(batch_planes_, items);
-  Complex* exchanged = exchanged_.at_least(batches_under_way * planes * traded_size(decomposition));
+  Complex* exchanged = exchanged_.at_least(batches_under_way * planes * exchanged_size(decomposition));
   const auto batch = [&](Index number) {
-    Complex* room = exchanged + number % batches_under_way * planes * traded_size(decomposition);
+    Complex* room = exchanged + number % batches_under_way * planes * exchanged_size(decomposition);
     return Batch{{number * planes, std::min((number + 1) * planes, items)},
-                 traded_rows(decomposition),
+                 exchanged_rows(decomposition),
                  room,
-                 room + planes * decomposition.partition_kx.length * traded_rows(decomposition)};
+                 room + planes * decomposition.partition_kx.length * exchanged_rows(decomposition)};
   };
   const auto first = [&](Index number) {
     sense == Sense::forward ? x_pass(meshes, hook, batch(number), sense) : y_pass(meshes, batch(number), sense);

@@ -23,6 +23,7 @@ COSMOLOGY = {"h": H, "Omega_b": 0.049, "Omega_cdm": 0.2685, "A_s": 2.13e-9, "n_s
 RADIATION = {"T_cmb": 2.7255, "N_ur": 3.046}
 NEWTON = {
     **COSMOLOGY,
+    "scheme": "gevolution",  # which leaves a lattice on the nodes of a finer mesh
     "gravity theory": "Newton",
     "initial redshift": 31,
     "LPT order": 3,
@@ -50,6 +51,7 @@ def hmcode(k: Array, redshift: float) -> Array:
     return np.array([solver().pk(H * each, redshift) * (H * each) ** 3 / (2 * np.pi**2) for each in k])
 
 
+@cache
 def growth(redshift: float) -> float:
     """Heath's integral for matter and Lambda, not normalised."""
     nodes, weights = np.polynomial.legendre.leggauss(200)  # type: ignore[no-untyped-call, unused-ignore]

@@ -27,6 +27,19 @@ std::vector<SpeciesInfo> BasicGenerator::species() const {
   return all;
 }
 
+std::vector<StartingLattice> BasicGenerator::lattices() const {
+  const auto* transfer = std::get_if<TransferAmplitudes>(&amplitudes_);
+  const double displacement = rms_displacement(
+      transfer != nullptr ? transfer->populations.front().density : number_contrast(std::get<Spline>(amplitudes_)),
+      live_.reach());
+  std::vector<StartingLattice> all;
+  for (std::size_t s = 0; s < layouts_.size(); ++s) {
+    const auto& lattice = layouts_[s].lattice;
+    if (lattice && !settings_.species[s].non_cold) all.push_back({settings_.species[s].tag, *lattice, displacement});
+  }
+  return all;
+}
+
 void BasicGenerator::realise(Initializer& backend) const {
   const auto all = species();
   for (int s = 0; s < std::ssize(all); ++s) backend.add_species(all[s].particle_mass, source_of(s));
@@ -72,30 +85,48 @@ void BasicGenerator::perturb(Initializer& backend, const Spline& density) const 
   const double a = 1 / (1 + settings_.initial_redshift);
   const double hubble = background_.hubble(a);
   const bool relativistic = settings_.gravity == Gravity::general_relativity;
-  const double gauge_term = relativistic ? 7.5 * hubble * hubble : 0;
   const double screening = relativistic ? 3 * (hubble * hubble + background_.four_pi_g() * cosmology.matter() / a) : 0;
   double radiation = cosmology.radiation() / a;  // and the kinetic energy of non-cold species
   for (int p = 0; p < std::ssize(cosmology.non_cold); ++p) {
     radiation += background_.non_cold_density(p, a) - cosmology.non_cold[p].density;
   }
 
-  const Potential shift = displacement_potential([&](double k) { return density(k) * (1 + gauge_term / (k * k)); }, 0);
+  const auto contrast = number_contrast(density);
+  const Potential shift = displacement_potential(contrast, 0);
   for (int s = 0; s < std::ssize(layouts_); ++s) {
     if (layouts_[s].lattice) backend.displace(s, {}, shift);
   }
   backend.solve_screened_phi(a, screening, {});
+  // Where the lattice shows on the mesh, phi has each particle's own well, so the flow is taken from linear theory.
+  const auto& cold = layouts_.front().lattice;
+  const bool from_theory = settings_.scheme == Scheme::accurate && cold && !cold->repeats_with_mesh();
+  double pull = 0;
+  for (const SpeciesInfo& one : species())
+    pull += background_.four_pi_g() * one.particle_mass * static_cast<double>(one.count) / a;
   for (int s = 0; s < std::ssize(layouts_); ++s) {
     const double enthalpy = 1.5 * cosmology.matter() + (settings_.species[s].non_cold ? 1 : 2) * radiation;
     const double factor = a * background_.density(a) / (hubble * enthalpy);
-    if (layouts_[s].lattice) backend.set_momenta_from_phi(s, factor, old_momenta(s));
+    if (!layouts_[s].lattice) continue;
+    if (from_theory) {
+      const auto divergence = [=](double k) { return -factor * pull * contrast(k) / (1 + screening / (k * k)); };
+      backend.set_momenta(s, {}, potential_of(divergence), old_momenta(s));
+    } else {
+      backend.set_momenta_from_phi(s, factor, old_momenta(s));
+    }
   }
+}
+
+std::function<double(double)> BasicGenerator::number_contrast(const Spline& density) const {
+  const double hubble = background_.hubble(1 / (1 + settings_.initial_redshift));
+  const double gauge_term = settings_.gravity == Gravity::general_relativity ? 7.5 * hubble * hubble : 0;
+  return [=](double k) { return density(k) * (1 + gauge_term / (k * k)); };
 }
 
 Modes BasicGenerator::displacement_potential(const std::function<double(double)>& density, int species) const {
   return potential_modes(field_, live_, density, Window::nearest_grid_point, layouts_[species].response);
 }
 
-Modes BasicGenerator::potential_of(const Spline& source) const {
+Modes BasicGenerator::potential_of(const std::function<double(double)>& source) const {
   return potential_modes(field_, live_, source, Window::none, DisplacementResponse(live_.n));
 }
 

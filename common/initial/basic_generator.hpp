@@ -24,6 +24,7 @@ class BasicGenerator final : public Generator {
 
   [[nodiscard]] std::vector<SpeciesInfo> species() const override;
   [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
+  [[nodiscard]] std::vector<StartingLattice> lattices() const override;
   void realise(Initializer& backend) const override;
 
  private:
@@ -32,9 +33,11 @@ class BasicGenerator final : public Generator {
   [[nodiscard]] OldMomenta old_momenta(int species) const;
   void perturb(Initializer& backend, const TransferAmplitudes& amplitudes) const;
   void perturb(Initializer& backend, const Spline& density) const;
+  /// The contrast of the particles' number, from the synchronous one of a matter spectrum.
+  [[nodiscard]] std::function<double(double)> number_contrast(const Spline& density) const;
   [[nodiscard]] Modes displacement_potential(const std::function<double(double)>& density, int species) const;
   /// The f with -Laplacian f = source.
-  [[nodiscard]] Modes potential_of(const Spline& source) const;
+  [[nodiscard]] Modes potential_of(const std::function<double(double)>& source) const;
 
   Settings settings_;
   Background background_;

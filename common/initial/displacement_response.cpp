@@ -70,6 +70,23 @@ DisplacementResponse::DisplacementResponse(const Lattice& lattice) : basis_(tabu
   }
 }
 
+// Summed over its two nodes, a particle at f within its cell has C = cos^2 t + (1 - 2f)^2 sin^2 t and S = 4 sin^2 t.
+DisplacementResponse DisplacementResponse::mean_over_nodes(const Lattice& lattice) {
+  const Index tiles = lattice.period_in_tiles();
+  const auto mean_factor = [&](double t) {
+    double sum = 0;
+    for (Index tile = 0; tile < tiles; ++tile) sum += std::pow(1 - 2 * std::fmod(lattice.in_cells(tile, t), 1), 2);
+    return Factor{.weight = {sum / static_cast<double>(tiles), 1, 0}, .slope = {4, 0, 0}};
+  };
+  DisplacementResponse response(lattice.mesh_side());
+  response.coefficients_ = {};
+  const double scale = std::pow(lattice.mesh_side(), 2) / static_cast<double>(lattice.points().size());
+  for (const Triple& point : lattice.points()) {
+    response.add_term(scale, mean_factor(point[0]), mean_factor(point[1]), mean_factor(point[2]));
+  }
+  return response;
+}
+
 DisplacementResponse::RowCoefficients DisplacementResponse::row_coefficients(Index ny, Index nz) const {
   const auto y = signed_basis(basis_, ny);
   const auto z = signed_basis(basis_, nz);

@@ -18,6 +18,8 @@ class DisplacementResponse {
   explicit DisplacementResponse(Index n);
   /// The response of the cloud-in-cell density of a lattice, at the node in the corner of a tile.
   explicit DisplacementResponse(const Lattice& lattice);
+  /// The same as a mean over all nodes, for a lattice that does not repeat with the mesh. It is K0 for long waves.
+  static DisplacementResponse mean_over_nodes(const Lattice& lattice);
 
   /// Divides the modes n_x = nx_begin, nx_begin + 1, ... of a row by K.
   void divide(Index nx_begin, Index ny, Index nz, std::span<std::complex<double>> row) const;

@@ -3,11 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <stdexcept>
 #include <utility>
 
 #include "common/core/errors.hpp"
 #include "common/initial/basic_generator.hpp"
+#include "common/initial/placement.hpp"
 #include "common/initial/response_choice.hpp"
 
 namespace lapse {
@@ -51,7 +54,7 @@ std::optional<Amplitudes> load_amplitudes(const Settings& settings, const Backgr
 /// Thermal motion soon wipes out the pattern of a non-cold species, so its displacements are not corrected for it.
 BasicGenerator::Layout load_layout(const Settings& settings, const SpeciesSettings& species, Diagnostics& diagnostics) {
   BasicGenerator::Layout layout{std::nullopt, DisplacementResponse(settings.n)};
-  if (species.tiling > 0) layout.lattice = load_lattice(species, settings.n, diagnostics);
+  if (species.tiling > 0) layout.lattice = load_lattice(settings, species, diagnostics);
   if (layout.lattice && !species.non_cold) {
     layout.response = displacement_response(settings, species, *layout.lattice, diagnostics);
   }
@@ -60,20 +63,31 @@ BasicGenerator::Layout load_layout(const Settings& settings, const SpeciesSettin
 
 }  // namespace
 
-std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Diagnostics& diagnostics) {
+std::optional<Lattice> load_lattice(const Settings& settings, const SpeciesSettings& species,
+                                    Diagnostics& diagnostics) {
   try {
-    return Lattice(load_template(species.particle_template.path), species.tiling, n);
+    return placed_lattice(load_template(species.particle_template.path), species.tiling, settings);
   } catch (const BadInput& bad) {
     diagnostics.error(location_of(species.particle_template), bad.what());
     return std::nullopt;
   }
 }
 
+// A shell has 4 pi n^2 modes, each of which adds 2 (density / k)^2 to the three axes together.
+double rms_displacement(const std::function<double(double)>& density, Index reach) {
+  constexpr double pi = std::numbers::pi;
+  double sum = 0;
+  for (Index n = 1; n <= reach; ++n) sum += std::pow(density(2 * pi * static_cast<double>(n)), 2);
+  return std::sqrt(2 * sum / (3 * pi));
+}
+
 DisplacementResponse displacement_response(const Settings& settings, const SpeciesSettings& species,
                                            const Lattice& lattice, Diagnostics& diagnostics) {
   const LiveModes live{settings.n, settings.initial.sphere};
   if (!settings.initial.correct_displacement || live.largest_square() == 0) return DisplacementResponse(settings.n);
-  ResponseChoice choice = correcting_response(lattice, live);
+  ResponseChoice choice = settings.scheme == Scheme::accurate && !lattice.repeats_with_mesh()
+                              ? mean_correcting_response(lattice, live)
+                              : correcting_response(lattice, live);
   if (choice.warning) diagnostics.warn(location_of(species.particle_template), *choice.warning);
   return std::move(choice.response);
 }

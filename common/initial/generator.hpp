@@ -1,6 +1,7 @@
 // Initial conditions.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -16,6 +17,13 @@
 
 namespace lapse {
 
+/// The lattice from which a cold species starts.
+struct StartingLattice {
+  std::string tag;
+  Lattice lattice;
+  double displacement = 0;  ///< rms along an axis at the start, in box units; 0 if it is not known
+};
+
 /// A generator whose input files have been read and checked.
 class Generator {
  public:
@@ -27,6 +35,8 @@ class Generator {
   [[nodiscard]] virtual std::vector<std::string> notes() const { return {}; }
   /// The conformal time by which the momenta are behind the positions, if the input files state it.
   [[nodiscard]] virtual std::optional<double> momentum_lag() const { return std::nullopt; }
+  /// For the warnings. Particles from files have one only if a sample of them lies close to a cubic crystal.
+  [[nodiscard]] virtual std::vector<StartingLattice> lattices() const = 0;
   /// Gives a fresh back end its particles and, as far as the run will use them, phi and b at the initial redshift.
   /// The first solve_metric() supplies chi.
   virtual void realise(Initializer& backend) const = 0;
@@ -40,8 +50,10 @@ std::unique_ptr<Generator> make_basic_generator(const Settings& settings, const 
 
 // Parts for the makers.
 
-/// Of a species that has particles, on a mesh of side `n`. Empty after an error.
-std::optional<Lattice> load_lattice(const SpeciesSettings& species, Index n, Diagnostics& diagnostics);
+/// Of a species that has particles, placed on the mesh as the scheme asks. Empty after an error.
+std::optional<Lattice> load_lattice(const Settings& settings, const SpeciesSettings& species, Diagnostics& diagnostics);
+/// The rms along an axis of the displacement whose divergence has this amplitude by k, on the modes with |n| <= reach.
+double rms_displacement(const std::function<double(double)>& density, Index reach);
 /// The lattice's own response if `correct displacement` asks for it and it is fit, and else that of the mesh.
 DisplacementResponse displacement_response(const Settings& settings, const SpeciesSettings& species,
                                            const Lattice& lattice, Diagnostics& diagnostics);

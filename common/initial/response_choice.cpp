@@ -36,11 +36,19 @@ double weakest_response(const DisplacementResponse& response, const Displacement
   return weakest;
 }
 
+std::optional<std::string> short_wave_warning(const Lattice& lattice, double weakest) {
+  constexpr double weak = 1e-2;
+  if (weakest >= weak) return std::nullopt;
+  return fmt::format(
+      "with tiling factor {} and Ngrid = {}, 'correct displacement' multiplies the shortest waves by up to {:.3g}; "
+      "consider 'k-domain = sphere'",
+      lattice.tiling(), lattice.mesh_side(), 1 / weakest);
+}
+
 }  // namespace
 
 ResponseChoice correcting_response(const Lattice& lattice, const LiveModes& live) {
   constexpr double zero = 1e-15;
-  constexpr double weak = 1e-2;
   constexpr double unbiased = 1e-3;
   const DisplacementResponse plain(live.n);
   const DisplacementResponse response(lattice);
@@ -56,12 +64,12 @@ ResponseChoice correcting_response(const Lattice& lattice, const LiveModes& live
     return {response, fmt::format("{}{}'correct displacement' multiplies the longest waves by {:.3g}; consider 'no'",
                                   subject, asymmetry, long_wave_gain)};
   }
-  if (weakest < weak) {
-    return {response, fmt::format("{}'correct displacement' multiplies the shortest waves by up to {:.3g}; consider "
-                                  "'k-domain = sphere'",
-                                  subject, 1 / weakest)};
-  }
-  return {response, std::nullopt};
+  return {response, short_wave_warning(lattice, weakest)};
+}
+
+ResponseChoice mean_correcting_response(const Lattice& lattice, const LiveModes& live) {
+  const DisplacementResponse response = DisplacementResponse::mean_over_nodes(lattice);
+  return {response, short_wave_warning(lattice, weakest_response(response, DisplacementResponse(live.n), live))};
 }
 
 }  // namespace lapse

@@ -16,5 +16,7 @@ struct ResponseChoice {
 
 /// The lattice's response, or the plain one if that reaches zero among the live modes.
 ResponseChoice correcting_response(const Lattice& lattice, const LiveModes& live);
+/// Its mean response over all nodes, which is right for long waves whatever the lattice.
+ResponseChoice mean_correcting_response(const Lattice& lattice, const LiveModes& live);
 
 }  // namespace lapse

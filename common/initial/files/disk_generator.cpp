@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/initial/files/generators.hpp"
+#include "common/initial/files/sampled_lattice.hpp"
 #include "common/io/field_file.hpp"
 #include "common/io/particle_files.hpp"
 
@@ -110,6 +111,16 @@ class DiskGenerator final : public Generator {
   [[nodiscard]] std::vector<std::string> warnings() const override { return diagnostics_.warnings(); }
   [[nodiscard]] std::vector<std::string> notes() const override { return notes_; }
   [[nodiscard]] std::optional<double> momentum_lag() const override { return momentum_lag_; }
+
+  [[nodiscard]] std::vector<StartingLattice> lattices() const override {
+    std::vector<StartingLattice> all;
+    for (std::size_t s = 0; s < species_.size(); ++s) {
+      const auto& files = files_[s];
+      if (!files || settings_.species[s].non_cold) continue;
+      if (auto found = sampled_lattice(*files, species_[s].tag, settings_.n)) all.push_back(*std::move(found));
+    }
+    return all;
+  }
 
   void realise(Initializer& backend) const override {
     for (std::size_t s = 0; s < species_.size(); ++s) {

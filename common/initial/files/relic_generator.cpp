@@ -50,6 +50,20 @@ Modes divided_by(const DisplacementResponse& response, Index n, double factor) {
   };
 }
 
+/// Without the modes with |n| >= `limit`.
+Modes cut_off(Modes filter, double limit) {
+  return [filter = std::move(filter), limit](Index nx_begin, Index ny, Index nz, Row row) {
+    filter(nx_begin, ny, nz, row);
+    for (Index nx = nx_begin; nx < nx_begin + std::ssize(row); ++nx) {
+      if (static_cast<double>(nx * nx + ny * ny + nz * nz) >= limit * limit) row[nx - nx_begin] = 0;
+    }
+  };
+}
+
+bool has_empty_cells(const Lattice& lattice) {
+  return static_cast<double>(lattice.count()) < std::pow(lattice.mesh_side(), 3);
+}
+
 /// Cold dark matter or baryons. Both follow the same fields.
 struct ColdSpecies {
   int number;
@@ -81,6 +95,12 @@ class RelicGenerator final : public Generator {
 
   [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
 
+  [[nodiscard]] std::vector<StartingLattice> lattices() const override {
+    std::vector<StartingLattice> all;
+    for (const ColdSpecies& one : cold_) all.push_back({settings_.species[one.number].tag, one.lattice});
+    return all;
+  }
+
   void realise(Initializer& backend) const override {
     const InitialSettings& initial = settings_.initial;
     const Modes to_momentum = constant(-a_ / settings_.box_size);
@@ -110,6 +130,13 @@ class RelicGenerator final : public Generator {
     }
   }
 
+  /// A sparse lattice shows on the mesh as short waves, and correcting those would displace the long ones again.
+  [[nodiscard]] Modes to_potential(const ColdSpecies& one, double factor) const {
+    Modes filter = divided_by(one.response, settings_.n, factor);
+    if (settings_.scheme != Scheme::accurate || !has_empty_cells(one.lattice)) return filter;
+    return cut_off(std::move(filter), 0.499 * std::cbrt(static_cast<double>(one.lattice.count())));
+  }
+
   /// The given fields are point values, so they get the window that a deposit would give them.
   [[nodiscard]] FilteredField smoothed(const NodeValues& values, Modes filter) const {
     return {values, windowed(std::move(filter), settings_.n)};
@@ -123,8 +150,8 @@ class RelicGenerator final : public Generator {
       backend.set_phi({{smoothed(phi, constant(1))}, a_});
     }
     for (const ColdSpecies& one : cold_) {
-      std::vector terms{smoothed(contrast, divided_by(one.response, settings_.n, 1))};
-      if (relativistic_) terms.push_back(smoothed(phi, divided_by(one.response, settings_.n, -3)));
+      std::vector terms{smoothed(contrast, to_potential(one, 1))};
+      if (relativistic_) terms.push_back(smoothed(phi, to_potential(one, -3)));
       backend.displace(one.number, {}, {std::move(terms), a_});
     }
   }
@@ -135,8 +162,8 @@ class RelicGenerator final : public Generator {
     const double total = settings_.cosmology.cold();
     double unmoved = total;
     for (const ColdSpecies& one : cold_) {
-      const FilteredField wanted = smoothed(contrast, divided_by(one.response, settings_.n, total / unmoved));
-      const FilteredField present{{}, divided_by(one.response, settings_.n, -1 / unmoved)};
+      const FilteredField wanted = smoothed(contrast, to_potential(one, total / unmoved));
+      const FilteredField present{{}, to_potential(one, -1 / unmoved)};
       backend.displace(one.number, {}, {{wanted, present}, a_});
       unmoved -= one.density;
     }
@@ -183,7 +210,12 @@ std::unique_ptr<Generator> make_relic_generator(const Settings& settings, const 
     if (species.non_cold) {
       diagnostics.error({"tiling factor", 0, {}},
                         fmt::format("RELIC makes no non-cold particles; give {} the factor 0", species.tag));
-    } else if (auto lattice = load_lattice(species, settings.n, diagnostics)) {
+    } else if (auto lattice = load_lattice(settings, species, diagnostics)) {
+      if (settings.scheme == Scheme::gevolution && has_empty_cells(*lattice)) {
+        diagnostics.warn(
+            {"tiling factor", 0, {}},
+            "with fewer particles than cells, RELIC can miss the density by a large factor; set 'scheme = accurate'");
+      }
       DisplacementResponse response = displacement_response(settings, species, *lattice, diagnostics);
       cold.push_back({s, species.density, *std::move(lattice), std::move(response)});
     }

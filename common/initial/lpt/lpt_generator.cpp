@@ -39,10 +39,11 @@ Modes realisation(const RandomField& field, const LiveModes& live, const LinearA
 class LptGenerator final : public Generator {
  public:
   /// In `settings`, n is the side of the cube of linear modes.
-  LptGenerator(Settings settings, Crystal crystal, Linear linear, const GrowthFactors& factors,
+  LptGenerator(Settings settings, Lattice lattice, Crystal crystal, Linear linear, const GrowthFactors& factors,
                std::vector<std::string> warnings)
       : settings_(std::move(settings)),
         live_{settings_.n, settings_.initial.sphere},
+        lattice_(std::move(lattice)),
         crystal_(std::move(crystal)),
         linear_(std::move(linear)),
         factors_(factors),
@@ -62,6 +63,10 @@ class LptGenerator final : public Generator {
                         initial.matter_spectrum || initial.transfer_table ? "" : ", scaled back from CLASS's z = 0")};
   }
 
+  [[nodiscard]] std::vector<StartingLattice> lattices() const override {
+    return {{settings_.species.front().tag, lattice_, rms_displacement(linear_.density, live_.reach())}};
+  }
+
   void realise(Initializer& backend) const override {
     const RandomField field = random_field_of(settings_.initial);
     const lpt::Perturbation perturbation{settings_.initial.lpt_order, live_.reach(),
@@ -77,6 +82,7 @@ class LptGenerator final : public Generator {
  private:
   Settings settings_;
   LiveModes live_;
+  Lattice lattice_;
   Crystal crystal_;
   Linear linear_;
   GrowthFactors factors_;
@@ -101,9 +107,9 @@ void check_physics(const Settings& settings, Diagnostics& diagnostics) {
   }
 }
 
-std::optional<Crystal> load_crystal(const SpeciesSettings& species, Diagnostics& diagnostics) {
+std::optional<Crystal> load_crystal(const Lattice& lattice, const SpeciesSettings& species, Diagnostics& diagnostics) {
   try {
-    return Crystal(load_template(species.particle_template.path), species.tiling);
+    return Crystal(lattice.points(), lattice.tiling());
   } catch (const BadInput& bad) {
     diagnostics.error(location_of(species.particle_template), bad.what());
     return std::nullopt;
@@ -160,8 +166,9 @@ std::unique_ptr<Generator> make_lpt_generator(const Settings& settings, const Ba
                                               const ClassResults* from_class) {
   Diagnostics diagnostics;
   check_physics(settings, diagnostics);
-  auto crystal = load_crystal(settings.species.front(), diagnostics);
-  if (!crystal || diagnostics.has_errors()) throw diagnostics.input_error();
+  auto lattice = load_lattice(settings, settings.species.front(), diagnostics);
+  auto crystal = lattice ? load_crystal(*lattice, settings.species.front(), diagnostics) : std::nullopt;
+  if (!lattice || !crystal || diagnostics.has_errors()) throw diagnostics.input_error();
 
   // Modes that the particles cannot tell from longer ones are left out.
   Settings resolved = settings;
@@ -174,8 +181,8 @@ std::unique_ptr<Generator> make_lpt_generator(const Settings& settings, const Ba
   const Growth growth(background, a, std::max(a, 1.0));
   auto linear = load_linear(resolved, background, from_class, growth, diagnostics);
   if (!linear) throw diagnostics.input_error();
-  return std::make_unique<LptGenerator>(std::move(resolved), *std::move(crystal), *std::move(linear), growth.at(a),
-                                        diagnostics.warnings());
+  return std::make_unique<LptGenerator>(std::move(resolved), *std::move(lattice), *std::move(crystal),
+                                        *std::move(linear), growth.at(a), diagnostics.warnings());
 }
 
 }  // namespace lapse

@@ -80,7 +80,7 @@ class Resume(Interrupted):
         assert_same(straight, folder)
 
     def test_format_1_opens(self):
-        straight = self.simulate({}, "--backend", "reference", file=EVERYTHING)
+        straight = self.simulate({"scheme": "gevolution"}, "--backend", "reference", file=EVERYTHING)
         folder = self.rewound(straight, "none")
         shutil.copy(EVERYTHING.with_name("format-1.checkpoint"), folder / "restart000.checkpoint")
         self.assertIn("restart000.checkpoint at cycle", self.run_in(folder, {}, *CPU, *DOUBLE, "--resume").stdout)

@@ -79,6 +79,15 @@ class Relic(StartCase):
         self.assert_below("both", relative_error(expected, (5 * cdm + baryons) / 6 - 1), 1e-4)
         self.assert_below("baryons against dark matter", rms(baryons - cdm) / rms(expected), 1e-3)
 
+    def test_a_sparse_lattice_gets_the_long_waves(self):
+        expected = np.fft.fftn(with_window(CONTRAST, 32))
+        given = abs(expected) > 0.1 * abs(expected).max()
+        for tiling in 4, 2:
+            settings = relic(self.new_folder(), 32) | {"gravity theory": "Newton", "tiling factor": tiling}
+            positions = read_pcls(self.start(settings, *DOUBLE) / "snap000_cdm.h5").positions
+            found = np.fft.fftn(cloud_in_cell(positions, 32))
+            self.assert_below(f"tiling factor {tiling}", max(abs(found[given] / expected[given] - 1)), 0.01)
+
     def test_bad_fields(self):
         settings = relic(inputs := self.new_folder(), 8)
         self.assert_refused(settings | {"Ngrid": 12}, "delta.h5: has the shape (8, 8, 8), but Ngrid = 12")

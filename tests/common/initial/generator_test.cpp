@@ -397,7 +397,9 @@ TEST_F(MatterUniverse, DoubtsBecomeWarnings) {
   columns.emplace_back("d_ncdm[0]");
   EXPECT_THAT(generator(table_text(columns))->warnings(), ElementsAre(HasSubstr("massive neutrinos")));
   EXPECT_THAT(generator(plain, {"Ngrid = 5"})->warnings(), ElementsAre(HasSubstr("no initial perturbations")));
-  EXPECT_THAT(generator(plain, {"Ngrid = 24", "correct displacement = yes"})->warnings(),
+  EXPECT_THAT(generator(plain, {"Ngrid = 24", "correct displacement = yes", "k-domain = sphere"})->warnings(),
+              testing::IsEmpty());
+  EXPECT_THAT(generator(plain, {"Ngrid = 24", "correct displacement = yes", "scheme = gevolution"})->warnings(),
               ElementsAre(AllOf(HasSubstr("run.ini:4: template file"), HasSubstr("vanishes"))));
 }
 

@@ -1,5 +1,5 @@
 set(sources density_panel.cpp history_panels.cpp html.cpp page.cpp panels.cpp picture.cpp plot.cpp report.cpp
-            run.cpp sky_panels.cpp spectrum_panels.cpp)
+            run.cpp sky_panels.cpp spectrum_panels.cpp trust.cpp)
 target_sources(lapse_analysis PRIVATE ${sources})
 target_link_libraries(lapse_analysis PRIVATE PNG::PNG nlohmann_json::nlohmann_json)
 # A page takes a moment either way, and text is slow to optimise.

@@ -103,7 +103,7 @@ Html path(const Curve& curve, const std::vector<Point>& points) {
   }
   return html(R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round" )"
               R"(stroke-linejoin="round"/>)",
-              steps, curve.colour, curve.stroke == Stroke::dots ? 5 : 2);
+              steps, curve.colour, curve.stroke == Stroke::dots ? 5 : (curve.stroke == Stroke::thin ? 1 : 2));
 }
 
 Html placed(const Box& box, const Picture& picture, const ColourScale& scale) {
@@ -141,7 +141,8 @@ Axis axis_around(std::string label, const std::vector<Curve>& curves, double Poi
   return axis;
 }
 
-Html graph(std::string_view title, const Axis& x, const Axis& y, const std::vector<Curve>& curves, double height) {
+Html graph(std::string_view title, const Axis& x, const Axis& y, const std::vector<Curve>& curves, double height,
+           const std::vector<double>& shaded) {
   const Box box{left_margin, top_margin, figure_width - left_margin - 12,
                 height - top_margin - (x.label.empty() ? 4 : bottom_margin)};
   Html lines;
@@ -153,11 +154,18 @@ Html graph(std::string_view title, const Axis& x, const Axis& y, const std::vect
     }
     lines += path(curve, points);
   }
+  Html shades;
+  for (const double from : shaded) {
+    const double left = box.width * std::clamp(place_on(x, from), 0.0, 1.0);
+    shades +=
+        html(R"(<rect class="shade" x="{:.1f}" y="{}" width="{:.1f}" height="{}" fill="#b8860b" opacity="0.11"/>)",
+             box.left + left, box.top, box.width - left, box.height);
+  }
   // The inner element cuts the curves off at the frame.
   const Html extent = html(R"(x="{}" y="{}" width="{}" height="{}")", box.left, box.top, box.width, box.height);
   return figure(title, height,
-                html(R"({0}{1}<svg {2}>{3}</svg><rect class="frame" {2}/>)", x_axis(x, box, true), y_axis(y, box, true),
-                     extent, lines));
+                html(R"({4}{0}{1}<svg {2}>{3}</svg><rect class="frame" {2}/>)", x_axis(x, box, true),
+                     y_axis(y, box, true), extent, lines, shades));
 }
 
 Html legend(const std::vector<Curve>& curves) {

@@ -15,7 +15,7 @@ struct Point {
   double y = 0;
 };
 
-enum class Stroke { line, dashes, dots, area };
+enum class Stroke { line, dashes, dots, area, thin };
 
 struct Curve {
   std::string name;  ///< for the legend; may be empty
@@ -40,7 +40,9 @@ struct Axis {
 Axis axis_around(std::string label, const std::vector<Curve>& curves, double Point::*coordinate);
 
 /// Every figure is 500 units wide. Points that the axes cannot show are left out. `title` is for screen readers.
-Html graph(std::string_view title, const Axis& x, const Axis& y, const std::vector<Curve>& curves, double height);
+/// From each x of `shaded` to the right edge, the background gets one step darker.
+Html graph(std::string_view title, const Axis& x, const Axis& y, const std::vector<Curve>& curves, double height,
+           const std::vector<double>& shaded = {});
 Html legend(const std::vector<Curve>& curves);
 
 /// With a colour bar below it, and with axes if they have labels.

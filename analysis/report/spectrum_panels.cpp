@@ -5,9 +5,11 @@
 
 #include "analysis/report/panels.hpp"
 #include "analysis/report/plot.hpp"
+#include "analysis/report/trust.hpp"
 #include "common/core/errors.hpp"
 #include "common/core/words.hpp"
 #include "common/cosmology/background.hpp"
+#include "common/linear/nonlinear_boost.hpp"
 #include "common/output/paths.hpp"
 #include "common/output/spectra.hpp"
 
@@ -111,6 +113,18 @@ std::vector<Point> over_theory(const Spectrum& spectrum, const std::vector<Point
   return ratios;
 }
 
+/// `linear` times the boost of its time. Empty if there is none.
+std::vector<Point> boosted(std::vector<Point> linear, const std::vector<Boost>& boosts, double redshift) {
+  std::vector<Point> factors;
+  for (const Boost& boost : boosts) {
+    if (is_same_time(boost.redshift, redshift) && (factors.empty() || boost.k > factors.back().x))
+      factors.push_back({boost.k, boost.factor});
+  }
+  if (factors.empty()) return {};
+  for (auto& [k, power] : linear) power *= k < factors.front().x ? 1 : interpolate(factors, k);
+  return linear;
+}
+
 std::vector<Point> points_of(const Spectrum& spectrum) {
   std::vector<Point> points;
   for (const SpectrumRow& row : spectrum.rows) points.push_back({row.k, row.power});
@@ -169,20 +183,19 @@ std::vector<Spectrum> density_spectra(const Run& run, const Settings& settings, 
   return spectra;
 }
 
-Html ratio_graph(const Axis& k, std::vector<Curve> ratios, const std::vector<Curve>& band) {
+Html ratio_graph(const Axis& k, std::vector<Curve> ratios, const std::vector<Curve>& band,
+                 const std::vector<double>& shaded) {
   Axis ratio = axis_around("over linear", ratios, &Point::y);
   ratio.low = std::clamp(ratio.low, 0.08, 0.45);
   ratio.high = std::clamp(ratio.high, 2.8, 60.0);
   ratios.insert(ratios.begin(), {"", grey, Stroke::dashes, {{k.low, 1}, {k.high, 1}}});
   ratios.insert(ratios.begin(), band.begin(), band.end());
-  return graph("The spectra over linear theory", k, ratio, ratios, 170);
+  return graph("The spectra over linear theory", k, ratio, ratios, 170, shaded);
 }
 
 Html caveats(const Settings& settings) {
-  Html text = html(
-      "The mesh weakens gravity, so power is lacking well before its Nyquist frequency of {:.2g} h/Mpc. Shot noise is "
-      "not subtracted.",
-      pi * static_cast<double>(settings.n) / settings.box_size);
+  Html text = html("The mesh's Nyquist frequency is {:.2g} h/Mpc. Shot noise is not subtracted.",
+                   pi * static_cast<double>(settings.n) / settings.box_size);
   if (!settings.output.full_window) text += html(" <code>Pk window = full</code> removes the rest of the window.");
   if (settings.initial.generator == GeneratorKind::basic && !settings.initial.isotropic) {
     text += html(" Without <code>random field = isotropic</code> the lowest bins start low on average.");
@@ -197,6 +210,8 @@ Panel draw_density_spectra(const Run& run, const Settings& settings, const Densi
   const std::size_t shown = std::min(spectra.size(), colours.size());
   std::vector<Curve> curves;
   std::vector<Curve> ratios;
+  std::vector<Curve> nonlinear;
+  const auto boosts = exists(run.file("linear.dat")) ? nonlinear_boosts(settings) : std::vector<Boost>();
   for (std::size_t i = 0; i < shown; ++i) {
     // The first, the last, and others evenly between them.
     const Spectrum& spectrum = spectra[shown > 1 ? i * (spectra.size() - 1) / (shown - 1) : 0];
@@ -207,22 +222,33 @@ Panel draw_density_spectra(const Run& run, const Settings& settings, const Densi
     if (linear.empty()) continue;
     curves.push_back({"", colour, Stroke::dashes, with_dimension(linear)});
     ratios.push_back({"", colour, Stroke::line, over_theory(spectrum, linear)});
+    const auto expected = boosted(linear, boosts, spectrum.redshift);
+    if (!expected.empty()) nonlinear.push_back({"", colour, Stroke::thin, expected});
+    if (expected.empty() || i + 1 < shown) continue;
+    Curve boost{"", colour, Stroke::thin, expected};
+    for (std::size_t j = 0; j < linear.size(); ++j) boost.points[j].y /= linear[j].y;
+    ratios.insert(ratios.begin(), boost);
   }
+  for (const Curve& curve : nonlinear) curves.push_back({"", curve.colour, curve.stroke, with_dimension(curve.points)});
+  const Trust trust = trust_in(settings, spectra.back().redshift);
   const Axis k = axis_around(std::string(k_label), curves, &Point::x);
   const Axis power = axis_around("P(k) [(Mpc/h)³]", curves, &Point::y);
   const Html text =
-      html("From the spectra of <code>{}</code>{}{}. {} {}", kind.name, kind.relative ? "" : " over its mean",
+      html("From the spectra of <code>{}</code>{}{}. {}{} {} {}", kind.name, kind.relative ? "" : " over its mean",
            shown < spectra.size() ? fmt::format(", at {} of {} redshifts", shown, spectra.size()) : "",
-           ratios.empty() ? why_no_theory(run, settings) : theory.description(), caveats(settings));
+           ratios.empty() ? why_no_theory(run, settings) : theory.description(),
+           nonlinear.empty() ? "" : " Non-linear theory is that times the boost of HMcode, from CLASS.", trust.text,
+           caveats(settings));
   constexpr std::string_view title = "Power spectra of the density";
-  if (ratios.empty()) return {html("{}{}", graph(title, k, power, curves, 440), legend(curves)), text};
+  if (ratios.empty()) return {html("{}{}", graph(title, k, power, curves, 440, trust.shaded), legend(curves)), text};
 
   std::vector<Curve> band;
   if (!settings.initial.fixed_amplitudes) band.push_back(cosmic_variance(spectra.back()));
-  const Html upper = graph(title, {"", k.low, k.high}, power, curves, 280);
+  const Html upper = graph(title, {"", k.low, k.high}, power, curves, 280, trust.shaded);
   curves.push_back({"linear theory", grey, Stroke::dashes});
+  if (!nonlinear.empty()) curves.push_back({"non-linear theory", grey, Stroke::thin});
   curves.insert(curves.end(), band.begin(), band.end());
-  return {html("{}{}{}", upper, ratio_graph(k, ratios, band), legend(curves)), text};
+  return {html("{}{}{}", upper, ratio_graph(k, ratios, band, trust.shaded), legend(curves)), text};
 }
 
 struct MetricKind {

@@ -95,10 +95,12 @@ std::vector<std::string> interpreters() {
 
 std::string_view class_caller() { return class_program; }
 
-std::string run_class(const ClassParameters& parameters, int cores) {
+std::string_view hmcode_caller() { return hmcode_program; }
+
+std::string run_class(const ClassParameters& parameters, int cores, std::string_view caller) {
   std::string attempts;
   for (const std::string& interpreter : interpreters()) {
-    std::vector<std::string> words{interpreter, "-c", std::string(class_program), std::to_string(cores)};
+    std::vector<std::string> words{interpreter, "-c", std::string(caller), std::to_string(cores)};
     for (const auto& [key, value] : parameters) words.push_back(fmt::format("{}={}", key, value));
     Outcome outcome = run_program(std::move(words));
     if (outcome.succeeded) return std::move(outcome.text);

@@ -1,5 +1,5 @@
 lapse_layer(output
-  gadget_hdf5.cpp gadget_snapshots.cpp gadget_tracers.cpp hdf5_snapshots.cpp paths.cpp requested_spectra.cpp
+  gadget_hdf5.cpp gadget_snapshots.cpp gadget_tracers.cpp hdf5_snapshots.cpp paths.cpp reach.cpp requested_spectra.cpp
   snapshots.cpp spectra.cpp tables.cpp theory.cpp writers.cpp lightcone/cone.cpp lightcone/cone_format.cpp
   lightcone/crossing_finder.cpp lightcone/file_queue.cpp lightcone/gadget_files.cpp lightcone/info_files.cpp
   lightcone/light_cones.cpp lightcone/map_layout.cpp lightcone/metric_shells.cpp lightcone/particle_cone.cpp

@@ -23,7 +23,8 @@ namespace lapse::app {
 namespace {
 
 /// Every rank reads the input for itself, and all stop if one cannot.
-std::unique_ptr<Plan> read_plan(const Command& command, int pieces, const Communicator& comm, Console& console) {
+std::unique_ptr<Plan> read_plan(const Command& command, int pieces, Precision precision, const Communicator& comm,
+                                Console& console) {
   Settings settings;
   collective_try(comm, [&] { settings = read_settings(command.settings_file, command.overrides); });
   for (const std::string& warning : std::exchange(settings.warnings, {})) console.warn(warning);
@@ -35,7 +36,7 @@ std::unique_ptr<Plan> read_plan(const Command& command, int pieces, const Commun
   if (command.class_file && !from_class) console.warn("-p: has no effect, since this run does not call CLASS");
   std::unique_ptr<Plan> plan;
   collective_try(comm, [&] { plan = std::make_unique<Plan>(std::move(settings), pieces, from_class); });
-  for (const std::string& warning : plan->warnings()) console.warn(warning);
+  for (const std::string& warning : plan->warnings(precision)) console.warn(warning);
   return plan;
 }
 
@@ -58,7 +59,7 @@ void check_disk(const Plan& plan, Precision precision, const Console& console) {
 std::filesystem::path run(const Command& command, const Communicator& comm, Console& console) {
   const BackendChoice backend = allowed_backends(command, comm, console).back();
   const int slabs = command.grid.y;
-  const auto plan = read_plan(command, slabs > 0 ? slabs : comm.size(), comm, console);
+  const auto plan = read_plan(command, slabs > 0 ? slabs : comm.size(), backend.precision, comm, console);
   backend.require_memory(*plan, comm);
 
   prepare_folders(plan->settings, comm);
@@ -83,7 +84,8 @@ void demo(Command command, const Communicator& comm, Console& console) {
 
 /// The run may be meant for another machine and, unless they are given, any number of ranks, so neither limits it here.
 void check(const Command& command, const Communicator& comm, Console& console) {
-  const auto plan = read_plan(command, command.ranks.value_or(std::numeric_limits<int>::max()), comm, console);
+  const auto plan =
+      read_plan(command, command.ranks.value_or(std::numeric_limits<int>::max()), Precision::float32, comm, console);
   const int ranks = command.ranks.value_or(1);
   // No subdomain is larger than the last.
   const auto memory = [&](Precision precision) {

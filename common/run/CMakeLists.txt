@@ -1,4 +1,5 @@
 lapse_layer(run
-  extension_host.cpp job.cpp memory.cpp plan.cpp simulation.cpp speed_watch.cpp timing.cpp checkpoint/container.cpp
-  checkpoint/contents.cpp checkpoint/requests.cpp checkpoint/store.cpp)
+  extension_host.cpp extreme_warnings.cpp job.cpp lattice_warnings.cpp memory.cpp plan.cpp simulation.cpp
+  speed_watch.cpp timing.cpp checkpoint/container.cpp checkpoint/contents.cpp checkpoint/requests.cpp
+  checkpoint/store.cpp)
 target_link_libraries(lapse_run PRIVATE ZLIB::ZLIB nlohmann_json::nlohmann_json)

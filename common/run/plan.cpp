@@ -9,6 +9,8 @@
 #include "common/initial/files/generators.hpp"
 #include "common/initial/lpt/lpt_generator.hpp"
 #include "common/output/snapshots.hpp"
+#include "common/run/extreme_warnings.hpp"
+#include "common/run/lattice_warnings.hpp"
 #include "common/settings/extension_instance.hpp"
 #include "common/stepping/second_order.hpp"
 
@@ -86,6 +88,10 @@ Index Plan::particles() const {
   return count;
 }
 
+Reach Plan::reach() const {
+  return expected_reach(settings, static_cast<double>(generator->species().front().count), cycles.back().redshift());
+}
+
 OutputWriters Plan::writers(int slabs) const {
   return make_writers({settings, background, cycles, generator->species(), slabs});
 }
@@ -96,9 +102,12 @@ double Plan::disk_bytes(Precision precision) const {
   return bytes;
 }
 
-std::vector<std::string> Plan::warnings() const {
+std::vector<std::string> Plan::warnings(Precision precision) const {
   std::vector<std::string> all = settings.warnings;
   for (std::string& warning : generator->warnings()) all.push_back(std::move(warning));
+  const std::vector<StartingLattice> lattices = generator->lattices();
+  warn_of_lattices(*this, lattices, all);
+  warn_of_extremes(*this, lattices, precision, all);
   warn_if_early("snapshot redshifts", settings.output.snapshot_redshifts, settings, all);
   warn_if_early("Pk redshifts", settings.output.spectrum_redshifts, settings, all);
   const InitialSettings& initial = settings.initial;
@@ -135,6 +144,7 @@ std::string Plan::description() const {
          fmt::format("cycles     {}, from z = {:.6g} to {:.6g}, with {} output timing\n", cycles.size(),
                      cycles.front().redshift(), cycles.back().redshift(),
                      output.timing == OutputTiming::exact ? "exact" : "gevolution") +
+         fmt::format("estimate   {}\n", describe_reach(reach(), cycles.back().redshift())) +
          fmt::format("output     snapshots: {}, sets of spectra: {}, light cones: {}, path: {}\n",
                      output.snapshots.empty() ? 0 : output.snapshot_redshifts.size(),
                      output.spectra.empty() ? 0 : output.spectrum_redshifts.size(), output.cones.size(),

@@ -8,6 +8,7 @@
 
 #include "common/initial/generator.hpp"
 #include "common/linear/linear_species.hpp"
+#include "common/output/reach.hpp"
 #include "common/output/writers.hpp"
 #include "common/stepping/schedule.hpp"
 
@@ -21,11 +22,13 @@ struct Plan {
   Plan& operator=(const Plan&) = delete;
 
   [[nodiscard]] Index particles() const;
+  /// At the last cycle.
+  [[nodiscard]] Reach reach() const;
   /// multi-Gadget2 is cut into `slabs` files along y or, if that is 0, into one for each rank.
   [[nodiscard]] OutputWriters writers(int slabs) const;
   /// Roughly what the run will write.
   [[nodiscard]] double disk_bytes(Precision precision) const;
-  [[nodiscard]] std::vector<std::string> warnings() const;
+  [[nodiscard]] std::vector<std::string> warnings(Precision precision) const;
   /// A few lines on the problem, the physics and the cycles.
   [[nodiscard]] std::string description() const;
 

@@ -2,8 +2,12 @@
 
 import json
 import os
+import re
 import shutil
+import sys
 import unittest
+from importlib.util import find_spec
+from unittest.mock import patch
 
 import h5py
 import healpy
@@ -86,6 +90,27 @@ class Content(Report):
             np.testing.assert_allclose(drawn[2 * number + 1], wanted, rtol=PLOTTED)
             np.testing.assert_allclose(ratios[number][1], power / np.interp(k, k_linear, linear), rtol=PLOTTED)
         self.assertIn("transfer table at z = 100, grown in Poisson gauge", text(self.panels["Spectra of the density"]))
+
+    def test_what_the_mesh_spoils_is_shaded_as_the_log_says(self):
+        section = self.panels["Spectra of the density"]
+        log = lapse("check", SMALL, *overrides(FULL), folder=self.new_folder()).stdout
+        estimate = re.search(r"^estimate +(.*)$", log, re.M)[1]
+        self.assertIn(f"convergence runs puts {estimate}", text(section))
+        for graph in section.findall("figure/svg"):
+            self.assertEqual(len(graph.findall("rect[@class='shade']")), 2)
+
+    def test_non_linear_theory_is_drawn_only_with_class(self):
+        folder = self.moved()
+        with patch.dict(os.environ, LAPSE_PYTHON="/no/such/python", LAPSE_CACHE=str(self.new_folder())):
+            self.assertNotIn("HMcode", text(self.report(folder)))
+        if find_spec("classy") is None:
+            return
+        with patch.dict(os.environ, LAPSE_PYTHON=sys.executable):
+            upper, lower = panels(self.report(folder))["Spectra of the density"].findall("figure/svg")
+        (k, linear), (_, nonlinear) = curves(upper, lower)[3:]
+        # At z = 0, one loop of perturbation theory adds nothing to the longest waves, and 10 to 25 % at 0.2 h/Mpc.
+        boost = np.interp([0.03, 0.2], k, nonlinear / linear)
+        np.testing.assert_allclose(boost, [1, 1.17], rtol=0.07)
 
     def test_the_spectrum_of_the_density_stands_in_for_that_of_the_contrast(self):
         folder = self.moved()

@@ -48,7 +48,8 @@ class WithClass(Case):
 
     def test_check_fills_the_cache_for_a_machine_without_class(self):
         self.assertIn("Running CLASS", self.first.stdout)
-        self.assertEqual(self.first.stderr, "")
+        sound = overrides({"A_s": 2e-9, "time step limit": 0.08})
+        self.assertEqual(self.start("check", *sound, cache=self.filled, python=ABSENT).stderr, "")
         before = self.filled.stat().st_mtime_ns
         cached = self.phi_of(python=ABSENT)
         self.assertEqual(self.filled.stat().st_mtime_ns, before, "a run that finds its entry writes nothing")

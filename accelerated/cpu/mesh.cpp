@@ -16,8 +16,8 @@ constexpr Index overrun = 32;
 
 /// Meshes are swept side by side. If all began on a page boundary, they would compete for the same cache sets.
 Index next_skew() {
-  static std::atomic<Index> ensure_allocated = 0;
-  return ensure_allocated++ % 16 * (1024 + 80);
+  static std::atomic<Index> meshes_made = 0;
+  return meshes_made++ % 16 * (1024 + 80);
 }
 
 }  // namespace

@@ -1,10 +1,10 @@
-"""The unit of velocity in each kind of Gadget file, against linear theory: v = a H f times the displacement."""
+"""The unit and the time of the velocities in each kind of file, against linear theory: v = a H f times the displacement."""
 
 import unittest
 
 import h5py
 import numpy as np
-from formats import read_gadget
+from formats import read_attributes, read_field, read_gadget, read_pcls
 from harness import Case
 
 N, BOX, A, REACH = 32, 240, 0.25, 100
@@ -22,7 +22,8 @@ class Velocities(Case):
         k = np.linspace(0.01, 1, 400)
         table = cls.new_folder() / "power.dat"
         np.savetxt(table, np.c_[k, 10 * np.exp(-((k * BOX / (2 * np.pi)) ** 4))])
-        cls.folder = cls.simulate(SETTINGS | {"mPk file": table, "lightcone outputs": "Gadget2"})
+        cls.settings = SETTINGS | {"mPk file": table, "lightcone outputs": "Gadget2"}
+        cls.folder = cls.simulate(cls.settings)
 
     def assert_linear(self, name, positions, peculiar, a):
         """Each particle began at the centre of the cell that it is still in."""
@@ -39,6 +40,22 @@ class Velocities(Case):
             with h5py.File(self.folder / f"{name}.hdf5") as file:
                 x, v = (file["PartType1"][column][...].astype(float) for column in ("Coordinates", "Velocities"))
             self.assert_linear(f"{name}.hdf5", x, np.sqrt(a) * v, a)
+
+    def test_momenta_belong_to_the_time_that_their_files_state(self):
+        """v grows as tau and p as tau^3. The lattice has one particle in each cell, so means over nodes compare."""
+        tau = 2 * np.sqrt(A) * 2997.92458 / BOX
+        for scheme in "accurate", "gevolution":
+            folder = self.simulate(self.settings | {"scheme": scheme, "snapshot outputs": "pcls, v, p"})
+            files = [folder / f"snap001_{name}.h5" for name in ("cdm", "v", "p")]
+            (lag,) = {float(read_attributes(file)["momentum_lag"]) / tau for file in files}
+            self.assertTrue(lag == 0 if scheme == "accurate" else 0.015 < lag < 0.025, lag)
+            particles = read_pcls(files[0])
+            displacement = particles.positions % (1 / N) - 1 / N / 2
+            expected = 2 / tau * np.sqrt(np.mean(displacement**2)) * (1 - lag) ** 3
+            for file, found in zip(files, (particles.velocities / A, read_field(files[1]), read_field(files[2]) / A)):
+                error = np.sqrt(np.mean(found.astype(float) ** 2)) / expected - 1
+                print(f"{scheme}, {file.name}: {error:.1e} (limit 2e-2), lag {lag:.3f}")
+                self.assertLess(abs(error), 2e-2, file.name)
 
     def cone(self, column):
         return np.concatenate([getattr(read_gadget(path), column) for path in self.folder.glob("lightcone_*_cdm")])

@@ -21,6 +21,7 @@ set(interface ${CMAKE_CURRENT_SOURCE_DIR}/test_interface.py)
 extension_test(settings extension lapse_extended ${CMAKE_CURRENT_SOURCE_DIR}/test_settings.py)
 # .ci/package runs this one too, against the installed package.
 extension_test(extension.theory long lapse_extended ${example}/tests/test_theory.py)
+extension_test(extension.convergence long lapse_extended ${CMAKE_CURRENT_SOURCE_DIR}/test_convergence.py)
 extension_test(reference extension lapse_extended ${interface} "TARGET=reference double 1 1")
 extension_test(cpu.1x1 extension lapse_extended ${interface} "TARGET=cpu single 1 1")
 extension_test(cpu.2x1 extension lapse_extended ${interface} "TARGET=cpu double 2 1")

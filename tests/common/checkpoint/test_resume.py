@@ -79,12 +79,24 @@ class Resume(Interrupted):
         self.run_in(folder, settings, *CPU, "--resume", file=SMALL)
         assert_same(straight, folder)
 
-    def test_format_1_opens(self):
-        straight = self.simulate({"scheme": "gevolution"}, "--backend", "reference", file=EVERYTHING)
-        folder = self.rewound(straight, "none")
-        shutil.copy(EVERYTHING.with_name("format-1.checkpoint"), folder / "restart000.checkpoint")
-        self.assertIn("restart000.checkpoint at cycle", self.run_in(folder, {}, *CPU, *DOUBLE, "--resume").stdout)
-        self.assert_later_files_close(straight, folder, 1e-8)
+    def test_between_two_solves_of_chi_and_b(self):
+        for outputs in "phi, chi, v", "phi, B":
+            settings = {"metric interval": 3, "time step limit": 0.4, "snapshot outputs": outputs, "Pk outputs": outputs}
+            straight = self.simulate(settings, *CPU)
+            folder = self.new_folder()
+            while not (folder / "run_timing.json").exists():
+                self.run_in(folder, settings | STOP, *CPU, "--resume", file=SMALL)
+            assert_same(straight, folder)
+
+    def test_each_format_resumes_with_the_scheme_that_wrote_it(self):
+        for version, scheme, other in (1, "gevolution", "accurate"), (2, "accurate", "gevolution"):
+            straight = self.simulate({"scheme": scheme}, "--backend", "reference", file=EVERYTHING)
+            folder = self.rewound(straight, "none")
+            shutil.copy(EVERYTHING.with_name(f"format-{version}.checkpoint"), folder / "restart000.checkpoint")
+            refused = self.run_in(folder, {"scheme": other}, *CPU, "--resume", status=2)
+            self.assertRegex(refused.stderr, f"scheme was '{scheme}', and is now '{other}'")
+            self.assertIn("restart000.checkpoint at cycle", self.run_in(folder, {}, *CPU, *DOUBLE, "--resume").stdout)
+            self.assert_later_files_close(straight, folder, 1e-8)
 
     def test_signals(self):
         slow = {"time step limit": 0.004}

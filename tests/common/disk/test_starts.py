@@ -87,6 +87,15 @@ class OwnSnapshots(StartCase):
         for name in "pk000_phi.dat", "pk000_delta.dat":
             self.assert_below(name, spectrum_error(first / name, second / name), 1e-3)
 
+    def test_a_pcls_file_tells_how_far_its_momenta_lag(self):
+        """Half a step of lag, if ignored, would take 6 % off the power."""
+        outputs = {"snapshot redshifts": 20, "Pk redshifts": 5, "Pk outputs": "deltaN", "time step limit": 0.1}
+        outputs |= {"gravity theory": "Newton", "snapshot outputs": "pcls"}
+        for writer in "accurate", "gevolution":
+            first = self.simulate(outputs | {"scheme": writer}, *DOUBLE)
+            second = self.simulate(outputs | from_disk(first / "snap000_cdm.h5") | {"initial redshift": 20}, *DOUBLE)
+            self.assert_below(writer, spectrum_error(first / "pk000_deltaN.dat", second / "pk000_deltaN.dat"), 3e-3)
+
     def test_a_restart_from_the_fields_of_one_cycle_and_the_particles_of_the_next(self):
         """The snapshots fall in cycles 1, 2 and 4. Without `cycle`, chi and B are solved for anew."""
         given = from_disk(write_gadget(self.new_folder() / "ics", scattered(900)))

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/core/errors.hpp"
+#include "common/stepping/second_order.hpp"
 
 namespace lapse {
 namespace {
@@ -139,6 +140,46 @@ TEST(Schedule, NewtonModeFindsTheStressOnlyForOutput) {
   EXPECT_EQ(numbers_where(schedule(settings), has_stress).size(), 49U);
   settings.vector_method = VectorMethod::elliptic;
   EXPECT_THAT(numbers_where(schedule(settings), has_stress), ElementsAre(0, 14, 15, 47, 48));
+}
+
+TEST(Schedule, ChiAndBAreSolvedAtTheIntervalAndForOutput) {
+  Settings settings = matter_era(OutputTiming::gevolution, {24, 0});
+  settings.metric_interval = 10;
+  EXPECT_THAT(numbers_where(schedule(settings), has_stress), ElementsAre(0, 10, 14, 15, 25, 35, 45, 47, 48));
+  settings.scheme = Scheme::gevolution;
+  EXPECT_EQ(numbers_where(schedule(settings), has_stress).size(), 49U);
+}
+
+// With a = (tau / 2)^2, the integral of a^2 is tau^5 / 80.
+TEST(Schedule, TheWeightsOfChiAndBCoverTheRunOnceAtAnyInterval) {
+  for (const Index interval : {1, 3, 100}) {
+    Settings settings = matter_era(OutputTiming::exact, {24, 23.99, 0});
+    settings.metric_interval = interval;
+    double impulses = 0;
+    double b_weight = 0;
+    for (const Cycle& cycle : schedule(settings)) {
+      const SecondOrder weights = cycle.second_order.value_or(SecondOrder{});
+      impulses += weights.dtau_chi_and_b;
+      b_weight += weights.b_behind + weights.b_ahead;
+    }
+    EXPECT_NEAR(impulses, 2 - 0.2, 1e-5);
+    EXPECT_NEAR(b_weight, (std::pow(2, 5) - std::pow(0.2, 5)) / 80, 1e-5);
+  }
+}
+
+TEST(Schedule, TheAutomaticIntervalIsShorterWhereTheStressMatters) {
+  const auto interval = [](const auto& change) {
+    Settings settings = matter_era(OutputTiming::exact, {0});
+    settings.box_size = 300;
+    settings.time_step_limit = 0.04;
+    change(settings);
+    return metric_interval(settings, Background(settings.cosmology, settings.box_size));
+  };
+  EXPECT_EQ(interval([](Settings& /*settings*/) {}), 8);
+  EXPECT_EQ(interval([](Settings& settings) { settings.time_step_limit = 0.16; }), 2);
+  EXPECT_EQ(interval([](Settings& settings) { settings.box_size = 4000; }), 4);
+  EXPECT_EQ(interval([](Settings& settings) { settings.output.spectra = {Output::B}; }), 2);
+  EXPECT_EQ(interval([](Settings& settings) { settings.tensor_evolution = true; }), 1);
 }
 
 TEST(Schedule, RefusesAnAbsurdNumberOfCycles) {

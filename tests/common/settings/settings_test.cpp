@@ -90,6 +90,13 @@ TEST_F(SettingsFile, HasGevolutionsDefaults) {
   EXPECT_THAT(settings.output.spectrum_redshifts, ElementsAre(3, 0));
 }
 
+TEST_F(SettingsFile, RefusesAMetricIntervalThatTheRunCannotHave) {
+  EXPECT_EQ(set("metric interval = 5").metric_interval, 5);
+  expect_line_refused({{"metric interval = 2\nscheme = gevolution", "since 'scheme = gevolution' needs the stress"},
+                       {"metric interval = 2\ntensor evolution = yes", "since tensor evolution needs the stress"},
+                       {"metric interval = 0", "1000"}});
+}
+
 TEST_F(SettingsFile, EachRunKeyReachesItsField) {
   const Settings settings = with(
       "relaxation redshift = 50\nCourant factor = 48\ntime step limit = 0.04\ngravity theory = Newton\n"

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "reference/node_weights.hpp"
+
 namespace lapse::reference {
 namespace {
 
@@ -17,6 +19,7 @@ class PhiGradient {
   [[nodiscard]] Vector at(const Cloud& cloud) const {
     return order_ == 1 ? cloud.interpolate_links(gradient_) : cloud.interpolate_nodes(gradient_);
   }
+  [[nodiscard]] Vector at(const TriangularCloud& cloud) const { return cloud.interpolate_nodes(gradient_); }
 
  private:
   int order_;
@@ -69,6 +72,25 @@ void relativistic_kick(const Mesh& mesh, const PhiGradient& grad_phi, const Metr
   }
 }
 
+/// The part of a kick that phi gives, with TSC weights.
+void triangular_kick(const Model& model, const Metric& metric, const Move& move, Species& species) {
+  const Mesh mesh{model.n};
+  const PhiGradient grad_phi(mesh, metric.phi, model.gradient_order);
+  const double a = move.a_kick;
+  for (Body& body : species.bodies) {
+    const TriangularCloud cloud(mesh, body.x);
+    if (model.gravity == Gravity::newton) {
+      body.q = move.momentum_scale * body.q - move.dtau_kick * a * grad_phi.at(cloud);
+      continue;
+    }
+    const double e = metric.shear.energy(body.q, a);
+    const double v2 = metric.shear.square(body.q) / (e * e);
+    const double phi = cloud.interpolate(metric.phi);
+    const double f = (1 + v2) * (1 + a * a * phi / (e * e)) + 4 * phi * v2;
+    body.q -= move.dtau_kick * e * f * grad_phi.at(cloud);
+  }
+}
+
 Vector velocity(const Model& model, const Metric& metric, const Move& move, const Body& body) {
   const double a = move.a_drift;
   if (model.gravity == Gravity::newton) return body.q / a;
@@ -86,19 +108,30 @@ Vector velocity(const Model& model, const Metric& metric, const Move& move, cons
 
 bool kick(const Model& model, const Metric& metric, const Move& move, Species& species) {
   const Mesh mesh{model.n};
-  const PhiGradient grad_phi(mesh, metric.phi, model.gradient_order);
+  // With TSC phi acts first, and the rest of the kick goes without its gradient.
+  Move rest = move;
+  if (model.uses_tsc()) {
+    triangular_kick(model, metric, move, species);
+    rest.momentum_scale = 1;
+  }
+  const PhiGradient grad_phi(mesh, model.uses_tsc() ? mesh.zero() : metric.phi, model.gradient_order);
   if (model.gravity == Gravity::newton) {
-    newtonian_kick(mesh, grad_phi, metric, move, species);
+    if (!model.uses_tsc() || move.feels_chi) newtonian_kick(mesh, grad_phi, metric, rest, species);
   } else {
-    relativistic_kick(mesh, grad_phi, metric, move, species);
+    relativistic_kick(mesh, grad_phi, metric, rest, species);
   }
   return std::ranges::all_of(species.bodies, [](const Body& body) { return body.q.allFinite(); });
 }
 
-void kick_by(const Model& model, const Field& f, double factor, Species& species) {
+void kick_by(const Model& model, const Field& f, double factor, Species& species, Selection selection, OldMomenta old) {
   const Mesh mesh{model.n};
   const PhiGradient gradient(mesh, f, model.gradient_order);
-  for (Body& body : species.bodies) body.q -= factor * gradient.at(Cloud(mesh, body.x));
+  for (Body& body : species.bodies) {
+    if (!selection.contains(body.id)) continue;
+    if (old == OldMomenta::replaced) body.q.setZero();
+    body.q -=
+        factor * with_cloud(model.mass_assignment, mesh, body.x, [&](const auto& cloud) { return gradient.at(cloud); });
+  }
 }
 
 bool drift(const Model& model, const Metric& metric, const Move& move, Species& species) {

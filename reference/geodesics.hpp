@@ -11,7 +11,8 @@ namespace lapse::reference {
 bool kick(const Model& model, const Metric& metric, const Move& move, Species& species);
 /// x += dtau_drift x'. Returns whether all steps were finite.
 bool drift(const Model& model, const Metric& metric, const Move& move, Species& species);
-/// q -= factor grad f
-void kick_by(const Model& model, const Field& f, double factor, Species& species);
+/// q -= factor grad f, with the gradient and the weights of the force.
+void kick_by(const Model& model, const Field& f, double factor, Species& species, Selection selection = {},
+             OldMomenta old = OldMomenta::kept);
 
 }  // namespace lapse::reference

@@ -1,5 +1,7 @@
 #include "reference/particles.hpp"
 
+#include "reference/node_weights.hpp"
+
 namespace lapse::reference {
 namespace {
 
@@ -24,17 +26,21 @@ bool Body::move_by(const Vector& step) {
   return true;
 }
 
-Field rest_mass_density(const Mesh& mesh, const Matter& matter) {
+Field rest_mass_density(const Mesh& mesh, const Matter& matter, MassAssignment weights) {
   Field rho = mesh.zero();
-  matter.for_each([&](double mu, const Body& body) { Cloud(mesh, body.x).deposit(rho, mu); });
+  matter.for_each([&](double mu, const Body& body) {
+    with_cloud(weights, mesh, body.x, [&](const auto& cloud) { cloud.deposit(rho, mu); });
+  });
   return rho;
 }
 
-Field energy_density(const Mesh& mesh, const Matter& matter, const Field& phi, double a) {
+Field energy_density(const Mesh& mesh, const Matter& matter, const Field& phi, double a, MassAssignment weights) {
   std::array orders{mesh.zero(), mesh.zero(), mesh.zero()};
   matter.for_each([&](double mu, const Body& body) {
     const Vector f = energy_terms(matter.shear, body.q, a);
-    for (int i = 0; i < 3; ++i) Cloud(mesh, body.x).deposit(orders[i], mu * f[i]);
+    with_cloud(weights, mesh, body.x, [&](const auto& cloud) {
+      for (int i = 0; i < 3; ++i) cloud.deposit(orders[i], mu * f[i]);
+    });
   });
   return (orders[0] + phi * orders[1] + phi.square() * orders[2]) / a;
 }
@@ -59,10 +65,12 @@ VectorField momentum_density(const Mesh& mesh, const Matter& matter, const Field
   return m;
 }
 
-VectorField node_momentum(const Mesh& mesh, const Matter& matter) {
+VectorField node_momentum(const Mesh& mesh, const Matter& matter, MassAssignment weights) {
   VectorField m{mesh.zero(), mesh.zero(), mesh.zero()};
   matter.for_each([&](double mu, const Body& body) {
-    for (int i = 0; i < 3; ++i) Cloud(mesh, body.x).deposit(m[i], mu * body.q[i]);
+    with_cloud(weights, mesh, body.x, [&](const auto& cloud) {
+      for (int i = 0; i < 3; ++i) cloud.deposit(m[i], mu * body.q[i]);
+    });
   });
   return m;
 }

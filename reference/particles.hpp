@@ -46,15 +46,17 @@ struct Matter {
 };
 
 /// rhoN
-Field rest_mass_density(const Mesh& mesh, const Matter& matter);
+Field rest_mass_density(const Mesh& mesh, const Matter& matter, MassAssignment weights = MassAssignment::cloud_in_cell);
 /// rho = -a^3 T^0_0
-Field energy_density(const Mesh& mesh, const Matter& matter, const Field& phi, double a);
+Field energy_density(const Mesh& mesh, const Matter& matter, const Field& phi, double a,
+                     MassAssignment weights = MassAssignment::cloud_in_cell);
 /// rho on the nodes or the cell centres, with phi taken at the particles; rhoN if `phi` is null.
 Field density_at(const Staggering& site, const Mesh& mesh, const Matter& matter, const Field* phi, double a);
 /// M_i = a^4 T^0_i
 VectorField momentum_density(const Mesh& mesh, const Matter& matter, const Field& phi);
 /// dep[mu q_i], on the nodes
-VectorField node_momentum(const Mesh& mesh, const Matter& matter);
+VectorField node_momentum(const Mesh& mesh, const Matter& matter,
+                          MassAssignment weights = MassAssignment::cloud_in_cell);
 /// T_ij = a^3 T^i_j
 TensorField particle_stress(const Mesh& mesh, const Matter& matter, const Field& phi, double a, StressWeights weights);
 

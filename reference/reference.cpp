@@ -5,6 +5,7 @@
 
 #include "common/core/collective_try.hpp"
 #include "reference/extension_meshes.hpp"
+#include "reference/flows.hpp"
 #include "reference/geodesics.hpp"
 #include "reference/readings.hpp"
 
@@ -77,15 +78,15 @@ class ReferenceBackend final : public Backend {
   void set_phi(const Potential& phi) override { metric_.phi = state_.realise(phi); }
 
   void solve_screened_phi(double a, double screening, SpeciesSet species) override {
-    metric_.phi = einstein_.newtonian_phi(rest_mass_density(mesh_, state_.matter(species)), a, screening);
+    metric_.phi = einstein_.newtonian_phi(state_.rest_mass(species), a, screening);
   }
 
   void solve_elliptic_b(SpeciesSet species) override {
-    metric_.b = einstein_.elliptic_b(momentum_density(mesh_, state_.matter(species), metric_.phi));
+    metric_.b = einstein_.elliptic_b(source_of_b(species, metric_.phi));
   }
 
   void update_velocity(double a, SpeciesSet species, double growth) override {
-    const Field rho = state_.density(species, a);
+    const Field rho = state_.density(species, a, MassAssignment::cloud_in_cell);
     const Field lapse = 1 + (state_.is_relativistic() ? 1 : 0) * (6 * metric_.phi - metric_.chi);
     VectorField v = node_momentum(mesh_, state_.matter(species));
     for (int i = 0; i < 3; ++i) {
@@ -204,10 +205,17 @@ class ReferenceBackend final : public Backend {
   }
 
   void flow(int species, Selection selection, const Field& f, OldMomenta old) {
+    if (state_.model.flows_follow_force() && state_.model.gradient_order > 1)
+      return kick_by(state_.model, with_same_divergence(state_, f), 1, state_.species.at(species), selection, old);
     with_gradient(species, selection, f, [&](Body& body, const Vector& gradient) {
       if (old == OldMomenta::replaced) body.q.setZero();
       body.q -= gradient;
     });
+  }
+
+  [[nodiscard]] VectorField source_of_b(SpeciesSet species, const Field& phi) const {
+    if (state_.model.flows_follow_force()) return rotational_momentum(state_, species, phi);
+    return momentum_density(mesh_, state_.matter(species), phi);
   }
 
   MetricReport update_phi(const PhiStep& step) {
@@ -237,7 +245,7 @@ class ReferenceBackend final : public Backend {
     const VectorCoefficients v = einstein_.stress_divergence(stress);
     metric_.chi = einstein_.chi(v) + state_.linear_field(step.linear_chi, 0);
     if (state_.model.vector_method == VectorMethod::elliptic) {
-      VectorField momentum = momentum_density(mesh_, state_.matter(step.sources.momentum), deposit_phi);
+      VectorField momentum = source_of_b(step.sources.momentum, deposit_phi);
       for (int i = 0; state_.extra && i < 3; ++i) momentum[i] += state_.extra->momentum[i];
       metric_.b = einstein_.elliptic_b(momentum);
     } else if (step.b_weight != 0) {
@@ -276,6 +284,7 @@ std::unique_ptr<Backend> make_backend(const Model& model) {
   if (model.n < 4) throw std::invalid_argument("the mesh needs at least 4 nodes per side");
   if (model.gradient_order != 1 && model.gradient_order != 2 && model.gradient_order != 4)
     throw std::invalid_argument("the gradient order must be 1, 2 or 4");
+  if (model.uses_tsc() && model.gradient_order == 1) throw std::invalid_argument("TSC needs gradient order 2 or 4");
   return std::make_unique<ReferenceBackend>(model);
 }
 

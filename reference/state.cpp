@@ -43,8 +43,13 @@ Matter ReferenceState::matter(SpeciesSet set) const {
   return chosen;
 }
 
-Field ReferenceState::density(SpeciesSet set, double a) const {
-  return is_relativistic() ? energy_density(mesh, matter(set), metric.phi, a) : rest_mass_density(mesh, matter(set));
+Field ReferenceState::rest_mass(SpeciesSet set) const {
+  return rest_mass_density(mesh, matter(set), model.mass_assignment);
+}
+
+Field ReferenceState::density(SpeciesSet set, double a, MassAssignment weights) const {
+  return is_relativistic() ? energy_density(mesh, matter(set), metric.phi, a, weights)
+                           : rest_mass_density(mesh, matter(set), weights);
 }
 
 Field ReferenceState::source_density(const PhiStep& step) const {
@@ -52,7 +57,8 @@ Field ReferenceState::source_density(const PhiStep& step) const {
   Field rho = density({step.species.bits & ~slow.bits}, step.a);
   if (slow == SpeciesSet::none()) return rho;
   const Field& phi = metric.phi;
-  return rho + energy_density(mesh, matter(slow), mesh.zero(), step.a) * (1 + 3 * phi + 4.5 * phi.square());
+  return rho + energy_density(mesh, matter(slow), mesh.zero(), step.a, model.mass_assignment) *
+                   (1 + 3 * phi + 4.5 * phi.square());
 }
 
 TensorField ReferenceState::total_stress(SpeciesSet set, const Field& deposit_phi, double a) const {
@@ -109,9 +115,9 @@ std::vector<Field> ReferenceState::components(Quantity quantity, double a) const
     case Quantity::T00:
       return {density({}, a)};
     case Quantity::rhoN:
-      return {rest_mass_density(mesh, matter())};
+      return {rest_mass({})};
     case Quantity::psiN:
-      return {einstein.newtonian_phi(rest_mass_density(mesh, matter()), a)};
+      return {einstein.newtonian_phi(rest_mass({}), a)};
     case Quantity::p:
       return listed(momentum_density(mesh, matter(), phi));
     case Quantity::Tij:

@@ -22,8 +22,11 @@ struct ReferenceState {
   [[nodiscard]] bool is_relativistic() const { return model.gravity == Gravity::general_relativity; }
   [[nodiscard]] Matter matter(SpeciesSet set = {}) const;
 
+  /// rhoN, with the model's mass assignment.
+  [[nodiscard]] Field rest_mass(SpeciesSet set) const;
   /// T00 in GR, and rhoN in Newton mode.
-  [[nodiscard]] Field density(SpeciesSet set, double a) const;
+  [[nodiscard]] Field density(SpeciesSet set, double a, MassAssignment weights) const;
+  [[nodiscard]] Field density(SpeciesSet set, double a) const { return density(set, a, model.mass_assignment); }
   /// The same as a source of phi, in which slow species lack the terms in v^2 phi.
   [[nodiscard]] Field source_density(const PhiStep& step) const;
   /// S_ij, with the present phi in the gradients and `deposit_phi` in T_ij.

@@ -20,6 +20,10 @@ void check_species_stage(Trial& trial);
 void check_stress_stage(Trial& trial);
 void check_transfer_stage(Trial& trial);
 
+// tsc_checks.cpp
+void check_tsc_stage(Trial& trial);
+void check_second_order_density(Trial& trial);
+
 // tensor_checks.cpp
 void check_tensor_modes(Trial& trial);
 void check_anisotropy(Trial& trial);

@@ -22,6 +22,7 @@ Settings settings_of(const Universe& universe) {
   settings.gradient_order = universe.gradient_order;
   settings.scheme = universe.scheme;
   settings.metric_interval = universe.metric_interval;
+  settings.mass_assignment = universe.mass_assignment;
   settings.output.snapshot_redshifts = {0};
   return settings;
 }

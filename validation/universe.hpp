@@ -25,6 +25,7 @@ struct Universe {
   int gradient_order = 2;
   Scheme scheme = Scheme::accurate;
   Index metric_interval = 1;  ///< 0 for auto
+  MassAssignment mass_assignment = MassAssignment::cloud_in_cell;
 
   [[nodiscard]] Background background() const { return {cosmology, box_size}; }
   [[nodiscard]] Model model() const;

@@ -44,6 +44,12 @@ Case make_case(Index n, Gravity gravity, VectorMethod method, int order, bool ho
   return result;
 }
 
+Case with_tsc(Case run) {
+  run.name += ", TSC";
+  run.universe.mass_assignment = MassAssignment::triangular_cloud;
+  return run;
+}
+
 /// The growing mode of matter domination, with a contrast that linear theory would take to about 1.5.
 void start(Backend& backend, const Case& run) {
   const double a = run.universe.a_initial;
@@ -116,7 +122,8 @@ void check_whole_runs(Trial& trial) {
                           make_case(9, gr, VectorMethod::elliptic, 2, true, Scheme::accurate),
                           make_case(11, gr, VectorMethod::parabolic, 1, false, Scheme::gevolution),
                           make_case(10, Gravity::newton, VectorMethod::elliptic, 1, false, Scheme::gevolution),
-                          make_case(7, Gravity::newton, VectorMethod::parabolic, 2, true, Scheme::accurate)}) {
+                          make_case(7, Gravity::newton, VectorMethod::parabolic, 2, true, Scheme::accurate),
+                          with_tsc(make_case(8, gr, VectorMethod::elliptic, 4, false, Scheme::accurate))}) {
     const auto backend = trial.make(run.universe.model());
     const State got = run_to_end(*backend, run);
     if (backend->comm().rank() != 0) continue;

@@ -12,9 +12,11 @@
 #include "accelerated/cpu/particle_list.hpp"
 #include "accelerated/cpu/tiling.hpp"
 #include "accelerated/formulae/deposits.hpp"
+#include "accelerated/formulae/flows.hpp"
 #include "accelerated/formulae/projections.hpp"
 #include "accelerated/formulae/pushes.hpp"
 #include "accelerated/formulae/stencils.hpp"
+#include "accelerated/formulae/tsc.hpp"
 
 namespace lapse::cpu {
 
@@ -29,7 +31,15 @@ using Formulae =
                formulae::StressDeposit<Real>, formulae::SourceDeposit<Real>, formulae::SlowEnergyDeposit<Real>,
                formulae::DivergenceDeposit<Real>, formulae::PhiPush<Real, 1>, formulae::PhiPush<Real, 2>,
                formulae::RelativisticPush<Real, 1>, formulae::RelativisticPush<Real, 2>,
-               formulae::NewtonianPush<Real, 1>, formulae::NewtonianPush<Real, 2>, formulae::PotentialFlow<Real>>;
+               formulae::NewtonianPush<Real, 1>, formulae::NewtonianPush<Real, 2>, formulae::PotentialFlow<Real>,
+               // Flows that follow the force.
+               formulae::NodeMomentum<Real>, formulae::RotationOnLinks<Real>,
+               formulae::Selected<formulae::NewtonianPush<Real, 2>>,
+               // TSC.
+               formulae::TscMassDeposit<Real>, formulae::TscFlowDeposit<Real>, formulae::TscEnergyDeposit<Real>,
+               formulae::CentralDifferences<Real>, formulae::TscNewtonianPush<Real>,
+               formulae::Selected<formulae::TscNewtonianPush<Real>>, formulae::TscRelativisticPush<Real>,
+               formulae::RelativisticPush<Real, 0>>;
 
 /// The piece of work that one call of a kernel does.
 template <class Real, formulae::Family>
@@ -71,9 +81,9 @@ struct Work<Real, formulae::Family::push> {
   const std::function<void(Index, std::span<const BlockFlags>)>& extract_leavers;
 };
 
-/// The nodes in a row of scratch, and the reals of scratch that a deposit or a push needs.
+/// The nodes in a row of scratch, and the reals of scratch that a deposit or a push needs. A TSC push needs most.
 constexpr Index padded_row(Index n) { return parallel::round_up(n + 1, 16) + 16; }
-constexpr Index tile_scratch_size(Index n) { return (widest_tile + 5) * padded_row(n) * 12; }
+constexpr Index tile_scratch_size(Index n) { return (widest_tile + 3) * padded_row(n) * 16; }
 
 template <class Real, class Formula>
 using Kernel = double (*)(const Formula&, const Work<Real, Formula::family>&);

@@ -8,6 +8,7 @@
 #include "accelerated/cuda/particle_loops.cuh"
 #include "accelerated/cuda/readers.hpp"
 #include "accelerated/cuda/spectrum.hpp"
+#include "accelerated/cuda/tsc_loops.cuh"
 #include "accelerated/solver/engine.hpp"
 #include "accelerated/solver/tables.hpp"
 #include "common/core/errors.hpp"

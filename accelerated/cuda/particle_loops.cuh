@@ -37,6 +37,27 @@ __device__ formulae::Sample<Real> interpolate(const std::array<Real, 8>& c, cons
            between(edge[1] - edge[0], edge[3] - edge[2], w[2]), above - below}};
 }
 
+/// What a push's `particle` takes, at these offsets from the lowest node of a cell.
+template <class Real, class Push>
+struct Interpolation {
+  __device__ static auto at(const Push& formula, const Site<Real>& lowest, const formulae::Three<Real>& offset) {
+    constexpr auto stagger = Push::stagger;
+    constexpr int count = stagger.size();
+    std::array<std::array<Real, 8>, count> corners{};
+    LAPSE_UNROLL
+    for (int c = 0; c < 8; ++c) {
+      const auto values =
+          formula.node(Site<Real>{lowest.index({c % 2, c / 2 % 2, c / 4}), lowest.row_stride, lowest.plane_stride});
+      LAPSE_UNROLL
+      for (int v = 0; v < count; ++v) corners[v][c] = values[v];
+    }
+    std::array<formulae::Sample<Real>, count> samples{};
+    LAPSE_UNROLL
+    for (int v = 0; v < count; ++v) samples[v] = interpolate(corners[v], upper_weights(offset, stagger[v]));
+    return samples;
+  }
+};
+
 /// One thread for each particle. They are sorted, so a warp reads few cache lines of each mesh.
 /// Returns 0, or NaN if anything was not finite.
 template <class Real, class Push>
@@ -48,8 +69,6 @@ struct PushParticle {
 
   __device__ Real operator()(Index i) const {
     using Axis = formulae::Coordinate<Real>;
-    constexpr auto stagger = Push::stagger;
-    constexpr int count = stagger.size();
     if constexpr (formulae::Selective<Push>) {
       if (!formula.selection.contains(particles.id[i])) return 0;
     }
@@ -57,19 +76,7 @@ struct PushParticle {
     const Index n = layout.n;
     const Site<Real> lowest =
         site_at<Real>(layout, Axis::cell(x[0], n), Axis::cell(x[1], n) - y_begin, Axis::cell(x[2], n) - z_begin);
-
-    std::array<std::array<Real, 8>, count> corners{};
-    LAPSE_UNROLL
-    for (int c = 0; c < 8; ++c) {
-      const auto values =
-          formula.node(Site<Real>{lowest.index({c % 2, c / 2 % 2, c / 4}), lowest.row_stride, lowest.plane_stride});
-      LAPSE_UNROLL
-      for (int v = 0; v < count; ++v) corners[v][c] = values[v];
-    }
-    std::array<formulae::Sample<Real>, count> samples{};
-    LAPSE_UNROLL
-    for (int v = 0; v < count; ++v)
-      samples[v] = interpolate(corners[v], upper_weights(offsets_of<Real>(x, n), stagger[v]));
+    const auto samples = Interpolation<Real, Push>::at(formula, lowest, offsets_of<Real>(x, n));
 
     formulae::Three<Real> q = particles.q[i];
     const formulae::Three<Real> step = formula.particle(samples, q);

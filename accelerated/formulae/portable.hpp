@@ -10,7 +10,9 @@
 #ifdef __CUDA_ARCH__
 #define LAPSE_CONSTANT __device__ constexpr
 #define LAPSE_UNROLL _Pragma("unroll")
+#define LAPSE_NO_UNROLL _Pragma("unroll 1")
 #else
 #define LAPSE_CONSTANT constexpr
 #define LAPSE_UNROLL
+#define LAPSE_NO_UNROLL
 #endif

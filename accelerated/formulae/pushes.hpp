@@ -28,13 +28,13 @@ LAPSE_HOST_DEVICE auto differences_by_axis(const auto& at, const Three<const Rea
   return std::array{at(f[0], ex) - at(f[0], -ex), at(f[1], ey) - at(f[1], -ey), at(f[2], ez) - at(f[2], -ez)};
 }
 
-/// The GR kick and drift.
+/// The GR kick and drift. Order 0 leaves out the force from phi.
 template <class Real, int Order>
 struct RelativisticPush {
   static constexpr Family family = Family::push;
   // Values are interpolated in fours, and their slopes cost extra, so those that need slopes come first.
   enum Value { chi_value, b_values, phi_value = 4, b_differences, phi_differences = 8 };
-  static constexpr auto stagger = std::array < Stagger, Order == 1 ? 8 : 11 > {on_node, link_x, link_y, link_z};
+  static constexpr auto stagger = std::array < Stagger, Order == 2 ? 11 : 8 > {on_node, link_x, link_y, link_z};
   const Real* phi;
   Three<const Real*> phi_by_axis;
   const Real* chi;
@@ -79,6 +79,7 @@ struct RelativisticPush {
       const int j = (i + 1) % 3;
       const int k = (i + 2) % 3;
       V gradient = s[phi_value].slope[i];
+      if constexpr (Order == 0) gradient = V{};
       if constexpr (Order == 2) gradient = s[phi_differences + i].value;
       const V dragging =
           old[i] * s[b_differences + i].value + old[j] * s[b_values + j].slope[i] + old[k] * s[b_values + k].slope[i];

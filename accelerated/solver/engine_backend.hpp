@@ -31,6 +31,7 @@ class EngineBackend final : public Backend {
     if (model.gradient_order != 1 && model.gradient_order != 2 && model.gradient_order != 4) {
       throw std::invalid_argument("there is no gradient order " + std::to_string(model.gradient_order));
     }
+    if (model.uses_tsc() && model.gradient_order == 1) throw std::invalid_argument("TSC needs gradient order 2 or 4");
   }
 
   [[nodiscard]] std::string name() const override { return E::name; }
@@ -102,10 +103,13 @@ class EngineBackend final : public Backend {
     mover_.displace(species, selection, realised(f)[0], 1);
   }
   void set_momenta(int species, Selection selection, const Potential& f, OldMomenta old) override {
-    mover_.set_momenta(species, selection, realised(f)[0], -1, old);
+    auto field = realised(f);
+    if (mover_.has_centred_flows()) return mover_.set_centred_momenta(species, selection, field[0], field[0], -1, old);
+    mover_.set_momenta(species, selection, field[0], -1, old);
   }
   void set_momenta_from_phi(int species, double factor, OldMomenta old) override {
-    mover_.set_momenta(species, {}, state_.phi, -factor, old);
+    if (!mover_.has_centred_flows()) return mover_.set_momenta(species, {}, state_.phi, -factor, old);
+    mover_.set_centred_momenta(species, {}, state_.phi, state_.pool.lease()[0], -factor, old);
   }
   void set_phi(const Potential& phi) override { replaced_phi(solver_.realise(phi, state_.phi)); }
   void solve_screened_phi(double a, double screening, SpeciesSet species) override {

@@ -24,8 +24,10 @@ inline int pool_size(const Model& model, const MemoryNeeds& needs) {
                    needs.extension_meshes;
   const int for_solve = needs.stress ? (whole_stress ? 8 : 3) : 0;
   const int for_velocity = needs.velocity ? (needs.stress && first_order ? 3 : 4) : 0;
-  const int for_gradient = model.gradient_order == 4 ? 3 : 0;
-  return held + std::max({for_solve, for_velocity, for_gradient, needs.components});
+  const int for_gradient = model.gradient_order == 4 ? (model.uses_tsc() ? 4 : 3) : (model.uses_tsc() ? 3 : 0);
+  // phi, the potential of the initial momenta, and its gradient
+  const int at_start = needs.initial_flows && model.flows_follow_force() ? 2 + for_gradient : 0;
+  return std::max(at_start, held + std::max({for_solve, for_velocity, for_gradient, needs.components}));
 }
 
 /// With the arrays of modes, each of which is as large as a mesh.

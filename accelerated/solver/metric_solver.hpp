@@ -5,6 +5,7 @@
 
 #include "accelerated/formulae/projections.hpp"
 #include "accelerated/formulae/stencils.hpp"
+#include "accelerated/solver/flows.hpp"
 #include "accelerated/solver/linear_field.hpp"
 
 namespace lapse::solver {
@@ -119,6 +120,7 @@ class MetricSolver {
   double solve_elliptic_b(SpeciesSet species) {
     const auto stage = clock_.time("elliptic B");
     const MeshList b = state_.zeroed(state_.b);
+    if (state_.model.flows_follow_force()) return finish(rotational_b(state_, species, b), b);
     state_.deposit_momentum(species, b);
     state_.add_extra(b, state_.extra.momentum);
     const auto momentum = engine_.fft_forward(b, no_stencils);
@@ -156,7 +158,7 @@ class MetricSolver {
     Lease rho_lease = state_.pool.lease();
     const MeshList flow = flow_lease.list();
     const Mesh& rho = rho_lease[0];
-    state_.deposit_density(species, rho, a);
+    state_.deposit_cic_density(species, rho, a);
     state_.deposit(species, flow, [&](double mu) {
       return formulae::FlowDeposit<Real>{State<E>::template nodes_of<3>(flow), real(mu)};
     });
@@ -223,12 +225,14 @@ class MetricSolver {
     const MeshList meshes{v[0], v[1], v[2], &rho};
     const double coupling = 2 * state_.model.four_pi_g / step.a * state_.side();
     const SpeciesSet stress = has_mixed_weights() ? step.sources.stress : SpeciesSet::none();
-    double tally = 0;
-    state_.for_each_species({step.sources.density.bits | stress.bits}, [&](const auto& particles, double mu, int s) {
+    const bool tsc = state_.model.uses_tsc();
+    const SpeciesSet density = tsc ? SpeciesSet::none() : step.sources.density;
+    double tally = tsc && state_.is_relativistic() ? state_.add_tsc_energy(step.sources.density, rho, step.a) : 0;
+    state_.for_each_species({density.bits | stress.bits}, [&](const auto& particles, double mu, int s) {
       const formulae::SourceDeposit<Real> formula{.rho = rho.nodes(),
                                                   .divergence = State<E>::template nodes_of<3>(meshes),
                                                   .phi = state_.phi.nodes(),
-                                                  .mu = real(step.sources.density.contains(s) ? mu : 0),
+                                                  .mu = real(density.contains(s) ? mu : 0),
                                                   .a = real(step.a),
                                                   .stress_mu = real(stress.contains(s) ? mu * coupling : 0),
                                                   .shear = state_.shear};

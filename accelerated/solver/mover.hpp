@@ -2,7 +2,7 @@
 #pragma once
 
 #include "accelerated/formulae/pushes.hpp"
-#include "accelerated/solver/state.hpp"
+#include "accelerated/solver/flows.hpp"
 
 namespace lapse::solver {
 
@@ -16,6 +16,7 @@ class Mover {
 
   MoveReport move(int species, Move move) {
     if (state_.species.at(species).count() == 0) return {};
+    if (state_.model.uses_tsc()) return move_with_tsc(species, move);
     const bool centred = state_.model.gradient_order > 1;
     const Gradient phi = gradient_of(state_.phi);
     if (state_.is_relativistic() && move.dtau_chi_and_b == 0) {
@@ -32,6 +33,10 @@ class Mover {
   void kick(int species, const Mesh& f, double factor) {
     auto& particles = state_.species.at(species);
     const Real kick = real(state_.side() * factor);
+    if (state_.model.uses_tsc()) {
+      engine_.push(formulae::TscNewtonianPush<Real>{NodeGradient<E>(state_, f).differences(), kick, 0, 1}, particles);
+      return;
+    }
     const Gradient gradient = gradient_of(f);
     if (state_.model.gradient_order > 1) {
       engine_.push(formulae::NewtonianPush<Real, 2>{gradient.by_axis, kick, 0, 1}, particles);
@@ -43,6 +48,24 @@ class Mover {
   /// x += factor grad f
   void displace(int species, Selection selection, const Mesh& f, double factor) {
     push(formulae::PotentialFlow<Real>{f.nodes(), real(factor * state_.side()), false, false, selection}, species);
+  }
+  /// Whether initial momenta take the gradient of the force, and not that of order 1.
+  [[nodiscard]] bool has_centred_flows() const {
+    return state_.model.flows_follow_force() && state_.model.gradient_order > 1;
+  }
+  /// q = factor grad f, with the gradient of the force. `work` is overwritten, and may be f.
+  void set_centred_momenta(int species, Selection selection, const Mesh& f, const Mesh& work, double factor,
+                           OldMomenta old) {
+    using namespace formulae;
+    keep_divergence(state_, work, f);
+    const Real kick = real(-factor * state_.side());
+    const Real scale = old == OldMomenta::kept ? 1 : 0;
+    if (state_.model.uses_tsc()) {
+      push(Selected<TscNewtonianPush<Real>>{{NodeGradient<E>(state_, work).differences(), kick, 0, scale}, selection},
+           species);
+    } else {
+      push(Selected<NewtonianPush<Real, 2>>{{gradient_of(work).by_axis, kick, 0, scale}, selection}, species);
+    }
   }
   /// q = factor grad f
   void set_momenta(int species, Selection selection, const Mesh& f, double factor, OldMomenta old) {
@@ -70,6 +93,26 @@ class Mover {
     }
     engine_.fill_ghosts(f.list());
     return {{f[0].nodes(), f[1].nodes(), f[2].nodes()}, std::move(f)};
+  }
+
+  /// In GR phi acts first, and a second pass adds chi and B, and drifts.
+  MoveReport move_with_tsc(int species, Move move) {
+    const auto stage = clock_.time("kick and drift");
+    if (!state_.is_relativistic() && move.feels_chi) kick_by_chi(species, move);
+    NodeGradient<E> gradient(state_, state_.phi);
+    const Gradient none{{}, state_.pool.lease(0)};
+    if (!state_.is_relativistic()) {
+      const auto all = newtonian<2>(move, none);
+      return push(formulae::TscNewtonianPush<Real>{gradient.differences(), all.kick, all.drift, all.scale}, species);
+    }
+    const auto rest = relativistic<0>(move, none);
+    engine_.push(formulae::TscRelativisticPush<Real>{.differences = gradient.differences(),
+                                                     .phi = rest.phi,
+                                                     .a_kick_squared = rest.a_kick_squared,
+                                                     .kick = rest.kick,
+                                                     .shear = rest.shear},
+                 state_.species[species]);
+    return push(rest, species);
   }
 
   /// The first part of a Newtonian kick, after which `move` is the rest. No particle moves.

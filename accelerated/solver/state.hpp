@@ -12,6 +12,7 @@
 
 #include "accelerated/formulae/deposits.hpp"
 #include "accelerated/formulae/modal.hpp"
+#include "accelerated/formulae/tsc.hpp"
 #include "accelerated/solver/mesh_pool.hpp"
 #include "common/backend/backend.hpp"
 
@@ -69,11 +70,30 @@ struct State {
     engine.reduce_ghosts(meshes);
   }
   void deposit_mass(SpeciesSet set, const Mesh& rho) {
-    deposit(set, {&rho}, [&](double mu) { return formulae::MassDeposit<Real>{rho.nodes(), real(mu)}; });
+    if (!model.uses_tsc()) return deposit_cic_mass(set, rho);
+    deposit(set, {&rho}, [&](double mu) { return formulae::TscMassDeposit<Real>{rho.nodes(), real(mu)}; });
   }
   /// T00 in GR, and rhoN in Newton mode.
   void deposit_density(SpeciesSet set, const Mesh& rho, double a) {
+    if (!model.uses_tsc()) return deposit_cic_density(set, rho, a);
     if (!is_relativistic()) return deposit_mass(set, rho);
+    add_tsc_energy(set, rho, a);
+    engine.reduce_ghosts({&rho});
+  }
+  /// Leaves the ghost cells unreduced. Returns this rank's sum of T00 less the rest mass.
+  double add_tsc_energy(SpeciesSet set, const Mesh& rho, double a) {
+    double tally = 0;
+    for_each_species(set, [&](const auto& particles, double mu, int /*s*/) {
+      tally += engine.deposit(formulae::TscEnergyDeposit<Real>{rho.nodes(), phi.nodes(), real(mu), real(a), shear},
+                              particles);
+    });
+    return tally;
+  }
+  void deposit_cic_mass(SpeciesSet set, const Mesh& rho) {
+    deposit(set, {&rho}, [&](double mu) { return formulae::MassDeposit<Real>{rho.nodes(), real(mu)}; });
+  }
+  void deposit_cic_density(SpeciesSet set, const Mesh& rho, double a) {
+    if (!is_relativistic()) return deposit_cic_mass(set, rho);
     deposit(set, {&rho}, [&](double mu) {
       return formulae::EnergyDeposit<Real>{rho.nodes(), phi.nodes(), real(mu), real(a), shear};
     });

@@ -22,6 +22,7 @@ class Initializer : public virtual BackendRole {
   virtual void set_phases(const Potential& phases, Index largest_square) = 0;
 
   // Initial conditions. Here grad is the gradient of the trilinear interpolant, whatever the gradient order.
+  // If the model's flows follow the force, momenta take the force's gradient, scaled to keep their divergence.
 
   /// x += grad f(x)
   virtual void displace(int species, Selection selection, const Potential& f) = 0;

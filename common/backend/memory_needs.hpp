@@ -13,6 +13,7 @@ struct MemoryNeeds {
   bool velocity = false;
   int mode_arrays = 0;  ///< for linear species and filters
   int extension_meshes = 0;
+  bool initial_flows = false;  ///< the initial momenta come from potentials on the mesh
 };
 
 }  // namespace lapse

@@ -16,6 +16,11 @@ struct Model {
   bool tensor_evolution = false;
   bool anisotropic_expansion = false;
   Scheme scheme = Scheme::gevolution;
+  MassAssignment mass_assignment = MassAssignment::cloud_in_cell;  ///< TSC needs gradient order 2 or 4
+
+  [[nodiscard]] bool uses_tsc() const { return mass_assignment == MassAssignment::triangular_cloud; }
+  /// Whether the initial momenta and the elliptic B take the force's stencil, so that its flows have no curl.
+  [[nodiscard]] bool flows_follow_force() const { return scheme == Scheme::accurate; }
 };
 
 }  // namespace lapse

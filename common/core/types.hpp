@@ -16,6 +16,8 @@ enum class Precision { float32, float64 };
 enum class Gravity { general_relativity, newton };
 /// `gevolution` keeps that code's numbers, with its first-order metric and its lattice artefacts.
 enum class Scheme { accurate, gevolution };
+/// Of the density that sources phi, and of the force from phi.
+enum class MassAssignment { cloud_in_cell, triangular_cloud };
 enum class VectorMethod { parabolic, elliptic };
 /// Of the off-diagonal stress within its plane: nearest-grid-point, or cloud-in-cell about the plaquette centres.
 enum class StressWeights { mixed, cloud_in_cell };

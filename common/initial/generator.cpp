@@ -85,6 +85,12 @@ DisplacementResponse displacement_response(const Settings& settings, const Speci
                                            const Lattice& lattice, Diagnostics& diagnostics) {
   const LiveModes live{settings.n, settings.initial.sphere};
   if (!settings.initial.correct_displacement || live.largest_square() == 0) return DisplacementResponse(settings.n);
+  if (settings.mass_assignment == MassAssignment::triangular_cloud && !lattice.repeats_with_mesh()) {
+    diagnostics.warn(location_of(species.particle_template),
+                     "'correct displacement' would undo a response to this lattice that only CIC has; with TSC, "
+                     "running as with 'no'");
+    return DisplacementResponse(settings.n);
+  }
   ResponseChoice choice = settings.scheme == Scheme::accurate && !lattice.repeats_with_mesh()
                               ? mean_correcting_response(lattice, live)
                               : correcting_response(lattice, live);

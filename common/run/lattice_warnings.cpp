@@ -19,8 +19,8 @@ using Finding = std::optional<std::string>;
 /// Below the 5 % that the manual promises, since the prediction is itself good to about 1 %.
 constexpr double growth_tolerance = 0.04;
 
-/// Whether the density's weights are those of cloud-in-cell. Smoother ones make the faces of cells harmless.
-bool weights_have_kinks(const Settings& /*settings*/) { return true; }
+/// The smoother weights of TSC make the faces of cells harmless.
+bool weights_have_kinks(const Settings& settings) { return settings.mass_assignment == MassAssignment::cloud_in_cell; }
 
 bool is_from_files(const Settings& settings) { return settings.initial.generator == GeneratorKind::from_disk; }
 

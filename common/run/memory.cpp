@@ -73,9 +73,11 @@ MemoryNeeds memory_needs(const Plan& plan) {
   needs.stress = std::any_of(plan.cycles.begin(), plan.cycles.end(), [](const Cycle& c) { return c.stress; });
   needs.chi_rate = plan.cycles[0].second_order.value_or(SecondOrder{}).extrapolates_chi;
   needs.velocity = reads(Output::v);
+  const InitialSettings& initial = plan.settings.initial;
+  needs.initial_flows = initial.generator != GeneratorKind::from_disk && initial.lpt_order == 1;
   needs.mode_arrays = plan.linear ? 1 : 0;
   // RELIC filters its fields before the step's meshes exist.
-  if (plan.settings.initial.generator == GeneratorKind::relic && !needs.stress) needs.mode_arrays += 3;
+  if (initial.generator == GeneratorKind::relic && !needs.stress) needs.mode_arrays += 3;
   const int densities =
       (plan.settings.species.size() > 2 || reads(Output::cross) ? 2 : 1) * (output.full_window ? 2 : 1);
   needs.components = std::max(densities, reads(Output::B) || reads(Output::p) || reads(Output::v) ? 3 : 1);

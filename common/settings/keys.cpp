@@ -70,6 +70,11 @@ void read_gradient_order(const Value& value, ParseState& state) {
   state.settings.gradient_order = static_cast<int>(order);
 }
 
+void read_mass_assignment(const Value& value, ParseState& state) {
+  using enum MassAssignment;
+  state.settings.mass_assignment = value.choice<MassAssignment>({{"CIC", cloud_in_cell}, {"TSC", triangular_cloud}});
+}
+
 void read_output_timing(const Value& value, ParseState& state) {
   state.settings.output.timing =
       value.choice<OutputTiming>({{"exact", OutputTiming::exact}, {"gevolution", OutputTiming::gevolution}});
@@ -118,6 +123,9 @@ std::vector<Key> evolution_rows() {
       {"gradient order", read_gradient_order, "`2`",
        "Centred forces; 1 is the one-sided stencil of gevolution 1.x, and 4 [keeps more power](accuracy.md) near the "
        "mesh scale"},
+      {"mass assignment", read_mass_assignment, "`CIC`",
+       "Weights of the density and of the force from φ. [`TSC`](equations.md#tsc) keeps the second-order density, and "
+       "needs gradient order 2 or 4"},
       {"relaxation redshift", real(&Settings::relaxation_redshift, redshift), "as `initial redshift`",
        "Frame dragging acts on particles only below it"},
       {"move limit", real(&Settings::move_limit, positive), "as `Ngrid`",

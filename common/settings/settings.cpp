@@ -74,6 +74,10 @@ void check_methods(ParseState& state) {
     state.diagnostics.error(state.location(settings.linear.radiation ? "radiation treatment" : "fluid treatment"),
                             "CLASS ends at z = 0, but an output has a negative redshift");
   }
+  if (settings.mass_assignment == MassAssignment::triangular_cloud && settings.gradient_order == 1) {
+    state.diagnostics.error(state.location("mass assignment"),
+                            "TSC needs 'gradient order' 2 or 4: order 1 is the slope of the CIC interpolation");
+  }
   if (settings.anisotropic_expansion && settings.gravity == Gravity::newton) {
     state.diagnostics.error(state.location("anisotropic expansion"), "needs 'gravity theory = GR'");
   }

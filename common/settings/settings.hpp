@@ -161,6 +161,7 @@ struct Settings {
   Gravity gravity = Gravity::general_relativity;
   VectorMethod vector_method = VectorMethod::parabolic;
   int gradient_order = 2;
+  MassAssignment mass_assignment = MassAssignment::cloud_in_cell;
   StressWeights stress_weights = StressWeights::mixed;
   bool tensor_evolution = false;
   bool anisotropic_expansion = false;

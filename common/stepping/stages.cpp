@@ -68,7 +68,8 @@ Model make_model(const Settings& settings, const Background& background) {
           .stress_weights = settings.stress_weights,
           .tensor_evolution = settings.tensor_evolution,
           .anisotropic_expansion = settings.anisotropic_expansion,
-          .scheme = settings.scheme};
+          .scheme = settings.scheme,
+          .mass_assignment = settings.mass_assignment};
 }
 
 MetricReport solve_metric(Dynamics& backend, const Cycle& cycle, const LinearSources& linear,

@@ -30,7 +30,7 @@ TEST(MemoryEstimate, CountsTheMeshesOfThePool) {
          {"Pk outputs = delta", "Pk outputs = chi", "Pk outputs = B", "Pk outputs = hij", "Pk outputs = v",
           "Pk outputs = v, chi", "Pk window = full", "snapshot outputs = Tij", "snapshot outputs = p",
           "gradient order = 4", "vector method = elliptic", "tensor evolution = yes"}) {
-      for (const char* scheme : {"scheme = accurate", "scheme = gevolution"})
+      for (const char* scheme : {"scheme = accurate", "scheme = gevolution", "mass assignment = TSC"})
         expect_the_estimate({gravity, option, scheme});
     }
   }

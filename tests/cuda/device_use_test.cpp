@@ -56,12 +56,17 @@ TEST_F(DeviceUse, AStepCopiesOnlyScalars) {
   setenv("LAPSE_EMULATED_CUDA_AWARE_MPI", "1", 1);
   for (const Gravity gravity : {Gravity::general_relativity, Gravity::newton}) {
     for (const VectorMethod method : {VectorMethod::parabolic, VectorMethod::elliptic}) {
-      const Model model{16, 1e-3, gravity, method};
-      const auto backend = filled_backend(model);
-      emulator::reset_ledger();
-      step(*backend, model);
-      EXPECT_GT(emulator::ledger().launches, 10);
-      EXPECT_LE(emulator::ledger().bytes_to_host + emulator::ledger().bytes_to_device, 256);
+      const Model plain{16, 1e-3, gravity, method};
+      Model tsc = plain;
+      tsc.scheme = Scheme::accurate;
+      tsc.mass_assignment = MassAssignment::triangular_cloud;
+      for (const Model& model : {plain, tsc}) {
+        const auto backend = filled_backend(model);
+        emulator::reset_ledger();
+        step(*backend, model);
+        EXPECT_GT(emulator::ledger().launches, 10);
+        EXPECT_LE(emulator::ledger().bytes_to_host + emulator::ledger().bytes_to_device, 256);
+      }
     }
   }
 }

@@ -1,8 +1,8 @@
 # The checks that depend on how the box is cut come first. suite_test.cpp holds the two lists to the suite's own.
 set(comparisons loading non-finite initial-stages metric-stage move-stage output-stage species-stage stress-stage
-                transfer-stage whole-runs conservation)
-set(physics sources constraint hamiltonian static-potential deflection background linear-growth zeldovich horizon
-            lambda crossed-waves tensor-modes anisotropy full-window estimators)
+                transfer-stage tsc-stage whole-runs conservation)
+set(physics sources constraint hamiltonian static-potential deflection background linear-growth zeldovich
+            second-order-density horizon lambda crossed-waves tensor-modes anisotropy full-window estimators)
 
 set(LAPSE_COMPARISON_CHECKS ${comparisons} PARENT_SCOPE)
 

@@ -7,6 +7,8 @@
 #include "accelerated/cpu/loops/mesh_loops.hpp"
 #include "accelerated/cpu/loops/push_loop.hpp"
 #include "accelerated/cpu/loops/scalar_deposit_loop.hpp"
+#include "accelerated/cpu/loops/tsc_deposit_loop.hpp"
+#include "accelerated/cpu/loops/tsc_push_loop.hpp"
 
 namespace lapse::cpu {
 namespace {

@@ -58,24 +58,39 @@ auto interpolate(const Edges<Real>& edges, const std::uint32_t* record_offsets,
   return samples;
 }
 
+/// Interpolates the records around a row to the packs of one block.
+template <class Real, class Formula>
+class CellSampler {
+ public:
+  /// All the offsets are stored before any is used, so the loads find them at once.
+  CellSampler(const Edges<Real>& edges, const Block<Real>& block, Index n) : edges_(edges) {
+    for (Index first = 0; first < block_size; first += width<Real>) {
+      const auto cells = ParticlePack<Real>(block, first, 0, n).cell_x;
+      store(&record_offsets_[first], cells * record_size(Formula::stagger.size()));
+    }
+  }
+
+  auto operator()(const ParticlePack<Real>& pack, Index first) const {
+    return interpolate<Real, Formula>(edges_, &record_offsets_[first], pack.offset);
+  }
+
+ private:
+  alignas(cache_line_bytes) std::array<std::uint32_t, block_size> record_offsets_;
+  const Edges<Real>& edges_;
+};
+
 template <class Real, class Formula>
 class RowPusher {
  public:
-  RowPusher(const Formula& formula, Index n, const Edges<Real>& edges, Index cell_y, Index cell_z)
-      : formula_(formula), edges_(edges), n_(n), row_y_(cell_y, n), row_z_(cell_z, n) {}
+  RowPusher(const Formula& formula, Index n, Index cell_y, Index cell_z)
+      : formula_(formula), n_(n), row_y_(cell_y, n), row_z_(cell_z, n) {}
 
   /// Moves the first `count` particles of a block, and flags those that leave the row.
-  BlockFlags push(Block<Real>& block, Index count) {
-    // All the offsets are stored before any is used, so the loads find them at once.
-    alignas(cache_line_bytes) std::array<std::uint32_t, block_size> record_offsets;
-    for (Index first = 0; first < block_size; first += width<Real>) {
-      const auto cells = ParticlePack<Real>(block, first, 0, n_).cell_x;
-      store(&record_offsets[first], cells * record_size(Formula::stagger.size()));
-    }
+  BlockFlags push(Block<Real>& block, Index count, const auto& sampler) {
     unsigned leavers = 0;
 #pragma GCC unroll 1
     for (Index first = 0; first < count; first += width<Real>) {
-      leavers |= push_pack(block, first, count - first, &record_offsets[first]) << first;
+      leavers |= push_pack(block, first, count - first, sampler) << first;
     }
     return static_cast<BlockFlags>(leavers);
   }
@@ -86,7 +101,7 @@ class RowPusher {
  private:
   using V = Wide<Real>;
 
-  unsigned push_pack(Block<Real>& block, Index first, Index count, const std::uint32_t* record_offsets) {
+  unsigned push_pack(Block<Real>& block, Index first, Index count, const auto& sampler) {
     ParticlePack<Real> pack(block, first, count, n_);
     auto moves = pack.present;
     if constexpr (formulae::Selective<Formula>) {
@@ -95,7 +110,7 @@ class RowPusher {
         if (!formula_.selection.contains(id)) moves[lane] = 0;
       }
     }
-    const auto step = formula_.particle(interpolate<Real, Formula>(edges_, record_offsets, pack.offset), pack.q);
+    const auto step = formula_.particle(sampler(pack, first), pack.q);
     check_ += moves ? (pack.q[0] + pack.q[1] + pack.q[2] + step[0] + step[1] + step[2]) * 0 : V{};
     // The other lanes may hold particles that have arrived from rows done earlier.
     unrolled<3>([&](int axis) {
@@ -107,14 +122,14 @@ class RowPusher {
   }
 
   const Formula& formula_;
-  Edges<Real> edges_;
   Index n_;
   CellTest<Real> row_y_, row_z_;
   V check_{};
 };
 
-template <class Real, class Formula>
-double loop(const Formula formula, const Work<Real, Family::push>& work) {
+/// Sweeps a tile with y running fastest. `open_row(y, z)` returns a function from a block of that row to its sampler.
+template <class Real, class Formula, class OpenRow>
+double push_rows(const Formula& formula, const Work<Real, Family::push>& work, const OpenRow& open_row) {
   const MeshLayout layout = work.layout;
   const Tile tile = work.tile;
   // Particles that arrive during the sweep have moved already.
@@ -126,21 +141,17 @@ double loop(const Formula formula, const Work<Real, Family::push>& work) {
     for (Index y = tile.y.begin; y < tile.y.end; ++y) waiting_in(y, z) = work.rows[z * layout.ny + y].size;
   }
 
-  RecordRing<Real> ring(work.scratch, padded_row(layout.n) * record_size(Formula::stagger.size()), tile);
-  const auto fill = [&](Real* records, Index y, Index z) {
-    fill_records(records, layout, y, z, [&](const auto& at) { return formula.node(at); });
-  };
   double check = 0;
   for (Index z = tile.z.begin; z < tile.z.end; ++z) {
     for (Index y = tile.y.begin; y < tile.y.end; ++y) {
       const Index count = waiting_in(y, z);
       if (count == 0) continue;
-      RowPusher<Real, Formula> pusher(formula, layout.n, ring.open_edges(y, z, fill), work.y_begin + y,
-                                      work.z_begin + z);
+      const auto sampler_of = open_row(y, z);
+      RowPusher<Real, Formula> pusher(formula, layout.n, work.y_begin + y, work.z_begin + z);
       const Index blocks = parallel::divide_up(count, block_size);
       unsigned any_leave = 0;
       for_each_block<true>(work, y, z, count, [&](Block<Real>& block, Index size, Index b) {
-        work.flags[b] = pusher.push(block, size);
+        work.flags[b] = pusher.push(block, size, sampler_of(block));
         any_leave |= work.flags[b];
       });
       check += pusher.check();
@@ -148,6 +159,20 @@ double loop(const Formula formula, const Work<Real, Family::push>& work) {
     }
   }
   return check;
+}
+
+template <class Real, class Formula>
+double loop(const Formula formula, const Work<Real, Family::push>& work) {
+  const MeshLayout layout = work.layout;
+  RecordRing<Real> ring(work.scratch, padded_row(layout.n) * record_size(Formula::stagger.size()), work.tile);
+  const auto fill = [&](Real* records, Index y, Index z) {
+    fill_records(records, layout, y, z, [&](const auto& at) { return formula.node(at); });
+  };
+  return push_rows(formula, work, [&](Index y, Index z) {
+    return [edges = ring.open_edges(y, z, fill), n = layout.n](const Block<Real>& block) {
+      return CellSampler<Real, Formula>(edges, block, n);
+    };
+  });
 }
 
 }  // namespace lapse::cpu::LAPSE_INSTRUCTION_SET

@@ -97,6 +97,16 @@ void fill_records(Real* records, const MeshLayout layout, Index y, Index z, cons
   std::memcpy(records + layout.n * size, records, size * sizeof(Real));
 }
 
+/// The same with records of one quad for x = -1 ... n + 1, from meshes that have their ghost cells.
+template <class Real, class Values>
+void fill_wide_records(Real* records, const MeshLayout layout, Index y, Index z, const Values& values) {
+  using At = Site<Real, Wide<Real>>;
+  const Index first = layout.offset(y, z) - 1;
+  for (Index i = 0; i < layout.n + 3; i += width<Real>) {
+    store_records<Real>(records + 4 * i, values(At{first + i, layout.row_stride, layout.plane_stride}));
+  }
+}
+
 /// 1 in the lanes that use cloud-in-cell weights along `axis`, and 0 in those that use the lower node alone.
 /// Lane i stands for value `first + i % period`.
 template <class Real, int Lanes, std::size_t Count>

@@ -1,0 +1,101 @@
+// The push with TSC weights. A record is one quad, so a particle's three nodes along x are twelve reals in a row, and
+// it sums nine such runs with whole vector operations.
+#pragma once
+
+#include "accelerated/cpu/loops/push_loop.hpp"
+
+namespace lapse::cpu::LAPSE_INSTRUCTION_SET {
+
+/// The records around a tile, in a ring of four planes. A row has records for x = -1 ... n + 1.
+template <class Real>
+class PlaneRing {
+ public:
+  PlaneRing(Real* scratch, Index n, const Tile& tile)
+      : scratch_(scratch), row_size_(4 * padded_row(n)), y_begin_(tile.y.begin), rows_(tile.y.size() + 3) {
+    holds_.fill(-2);
+  }
+
+  [[nodiscard]] Index row_size() const { return row_size_; }
+
+  /// Row y - 1 of the planes z - 1 ... z + 2, after `fill(records, y, z)` for those of the 16 rows that are new.
+  template <class Fill>
+  std::array<const Real*, 4> open_around(Index y, Index z, const Fill& fill) {
+    std::array<const Real*, 4> planes{};
+#pragma GCC unroll 1
+    for (int k = 0; k < 4; ++k) {
+      const Index first = (z + k) % 4 * rows_ + y - y_begin_;
+      planes[k] = scratch_ + first * row_size_;
+#pragma GCC unroll 1
+      for (int j = 0; j < 4; ++j) {
+        if (std::exchange(holds_[first + j], z - 1 + k) == z - 1 + k) continue;
+        fill(scratch_ + (first + j) * row_size_, y - 1 + j, z - 1 + k);
+      }
+    }
+    return planes;
+  }
+
+ private:
+  Real* scratch_;
+  Index row_size_, y_begin_, rows_;
+  std::array<Index, 4 * (widest_tile + 3)> holds_{};  ///< the z of each row
+};
+
+/// Interpolates the first Count values of the records to a pack of particles.
+template <class Real, int Count>
+struct TscSampler {
+  using V = Wide<Real>;
+  static constexpr int lanes = width<Real>;
+  static constexpr int parts = (12 + lanes - 1) / lanes;
+
+  std::array<V, Count> operator()(const ParticlePack<Real>& pack, Index /*first*/) const {
+    const formulae::TscWeights<V> x(pack.offset[0]);
+    const formulae::TscWeights<V> y(pack.offset[1]);
+    const formulae::TscWeights<V> z(pack.offset[2]);
+    alignas(cache_line_bytes) std::array<std::array<Real, lanes>, 9> weights;
+    alignas(cache_line_bytes) std::array<std::int32_t, lanes> in_plane;
+    alignas(cache_line_bytes) std::array<std::int32_t, lanes> first_z;
+    unrolled<9>([&](int row) { store(weights[row].data(), y.of_node[row % 3] * z.of_node[row / 3]); });
+    const auto whole = [](V upper) { return convert<std::int32_t>(upper); };
+    store(in_plane.data(),
+          4 * (pack.cell_x + whole(x.upper)) + (-whole(y.upper) & static_cast<std::int32_t>(row_size)));
+    store(first_z.data(), whole(z.upper));
+
+    // What a part holds beyond the twelfth real is overwritten by the next particle's.
+    alignas(cache_line_bytes) std::array<Real, 12 * lanes + 4> runs;
+#pragma GCC unroll 1
+    for (int i = 0; i < lanes; ++i) {
+      unrolled<parts>([&](int part) {
+        const auto in_rows = [&](int k) {
+          const Real* run = planes[first_z[i] + k] + in_plane[i] + part * lanes;
+          return weights[3 * k][i] * load<V>(run) + weights[3 * k + 1][i] * load<V>(run + row_size) +
+                 weights[3 * k + 2][i] * load<V>(run + 2 * row_size);
+        };
+        store(&runs[12 * i + part * lanes], in_rows(0) + in_rows(1) + in_rows(2));
+      });
+    }
+    const auto nodes = load_records<Real, 12>(runs.data());
+    std::array<V, Count> values{};
+    unrolled<Count>([&](int v) {
+      values[v] = x.of_node[0] * nodes[v] + x.of_node[1] * nodes[4 + v] + x.of_node[2] * nodes[8 + v];
+    });
+    return values;
+  }
+
+  std::array<const Real*, 4> planes;
+  Index row_size;
+};
+
+template <class Real, formulae::Triangular Formula>
+double loop(const Formula formula, const Work<Real, Family::push>& work) {
+  const MeshLayout layout = work.layout;
+  PlaneRing<Real> ring(work.scratch, layout.n, work.tile);
+  const auto fill = [&](Real* records, Index y, Index z) {
+    fill_wide_records(records, layout, y, z, [&](const auto& at) { return formula.node(at); });
+  };
+  return push_rows(formula, work, [&](Index y, Index z) {
+    const TscSampler<Real, Formula::count> sampler{ring.open_around(y, z, fill), ring.row_size()};
+    return [sampler](const Block<Real>& /*block*/) -> const auto& { return sampler; };
+  });
+}
+
+}  // namespace lapse::cpu::LAPSE_INSTRUCTION_SET

@@ -1,0 +1,152 @@
+// Deposits and pushes with the weights of the triangular-shaped cloud, which reach three nodes along each axis.
+// A deposit's `particle` gives what it spreads over `mesh`: one value, or the coefficients of 1, phi and phi^2 at the
+// node, and then the terms with phi are tallied too. A push's `particle` gets the values of `node`, interpolated.
+#pragma once
+
+#include "accelerated/formulae/deposits.hpp"
+
+namespace lapse::formulae {
+
+template <class Formula>
+concept Triangular = Formula::triangular;
+
+/// Along one axis. The first node is the one below the particle's cell, plus `upper`.
+template <class V>
+struct TscWeights {
+  LAPSE_HOST_DEVICE explicit TscWeights(V offset) {
+    const V one = V{} + 1;
+    upper = offset + offset < one ? V{} : one;
+    const V s = offset - upper;
+    const V below = one / 2 - s;
+    const V above = one / 2 + s;
+    of_node = {below * below / 2, one * 3 / 4 - s * s, above * above / 2};
+  }
+
+  V upper;  ///< 1 in the upper half of the cell, else 0
+  Three<V> of_node;
+};
+
+/// Rest mass.
+template <class Real>
+struct TscMassDeposit {
+  static constexpr Family family = Family::deposit;
+  static constexpr bool triangular = true;
+  static constexpr bool reads_momenta = false;
+  static constexpr int terms = 1;
+  Real* mesh;
+  Real mu;
+
+  template <class V>
+  [[nodiscard]] LAPSE_HOST_DEVICE Share<V, 1> particle(const Three<V>& /*q*/) const {
+    return {{V{} + mu}};
+  }
+};
+
+/// One component of mu q.
+template <class Real>
+struct TscFlowDeposit {
+  static constexpr Family family = Family::deposit;
+  static constexpr bool triangular = true;
+  static constexpr bool reads_momenta = true;
+  static constexpr int terms = 1;
+  Real* mesh;
+  Three<Real> mu_along;
+
+  template <class V>
+  [[nodiscard]] LAPSE_HOST_DEVICE Share<V, 1> particle(const Three<V>& q) const {
+    return {{dot(mu_along, q)}};
+  }
+};
+
+/// T00. Tallies it less the rest mass, as SourceDeposit does.
+template <class Real>
+struct TscEnergyDeposit {
+  static constexpr Family family = Family::deposit;
+  static constexpr bool triangular = true;
+  static constexpr bool reads_momenta = true;
+  static constexpr int terms = 3;
+  Real* mesh;
+  const Real* phi;
+  Real mu;
+  Real a;
+  MeanShear<Real> shear{};
+
+  template <class V>
+  [[nodiscard]] LAPSE_HOST_DEVICE Share<V, 3> particle(const Three<V>& q) const {
+    const Kinematics<Real, V> p(q, a, shear);
+    return {p.density(mu), mu * p.kinetic()};
+  }
+};
+
+/// f(x + e_i) - f(x - e_i) as three meshes. A cloud and a difference together would reach beyond the ghost cells.
+template <class Real>
+struct CentralDifferences {
+  static constexpr Family family = Family::stencil;
+  Three<Real*> to;
+  const Real* from;
+
+  LAPSE_HOST_DEVICE auto operator()(const auto& at) const {
+    const auto differences = central_differences(at, from);
+    for (int i = 0; i < 3; ++i) at.set(to[i], differences[i]);
+    return decltype(at(from)){};
+  }
+};
+
+/// As NewtonianPush.
+template <class Real>
+struct TscNewtonianPush {
+  static constexpr Family family = Family::push;
+  static constexpr bool triangular = true;
+  static constexpr int count = 3;
+  Three<const Real*> differences;  ///< 2 G_i / n
+  Real kick;                       ///< n a dtau
+  Real drift;                      ///< dtau / a
+  Real scale = 1;                  ///< on q, before the kick
+
+  [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at) const {
+    return std::array{at(differences[0]), at(differences[1]), at(differences[2])};
+  }
+
+  template <class V>
+  LAPSE_HOST_DEVICE Three<V> particle(const std::array<V, count>& s, Three<V>& q) const {
+    for (int i = 0; i < 3; ++i) q[i] = scale * q[i] - kick / 2 * s[i];
+    return {drift * q[0], drift * q[1], drift * q[2]};
+  }
+};
+
+/// The terms of RelativisticPush with phi alone. Without a drift no particle moves, even if its momentum is not finite.
+template <class Real>
+struct TscRelativisticPush {
+  static constexpr Family family = Family::push;
+  static constexpr bool triangular = true;
+  static constexpr int count = 4;
+  Three<const Real*> differences;  ///< 2 G_i / n
+  const Real* phi;
+  Real a_kick_squared;
+  Real kick;  ///< n dtau
+  Real a_drift_squared = 1;
+  Real drift = 0;            ///< dtau
+  Real drift_potential = 0;  ///< dtau, for the term with phi
+  MeanShear<Real> shear{};
+
+  [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at) const {
+    return std::array{at(differences[0]), at(differences[1]), at(differences[2]), at(phi)};
+  }
+
+  template <class V>
+  LAPSE_HOST_DEVICE Three<V> particle(const std::array<V, count>& s, Three<V>& q) const {
+    const V p = s[3];
+    const V q2 = shear.square(q);
+    const V v2 = q2 / (q2 + a_kick_squared);
+    const V impulse = kick / 2 * root(q2 + a_kick_squared) * ((1 + v2) * (1 + (1 - v2) * p) + 4 * p * v2);
+    for (int i = 0; i < 3; ++i) q[i] -= impulse * s[i];
+    if (drift == 0) return {};
+
+    const Three<V> raised = shear.raised(q);
+    const V inverse_e = 1 / root(dot(q, raised) + a_drift_squared);
+    const V time = (drift + drift_potential * (3 - dot(q, raised) * inverse_e * inverse_e) * p) * inverse_e;
+    return {time * raised[0], time * raised[1], time * raised[2]};
+  }
+};
+
+}  // namespace lapse::formulae

@@ -72,22 +72,35 @@ void relativistic_kick(const Mesh& mesh, const PhiGradient& grad_phi, const Metr
   }
 }
 
-/// The part of a kick that phi gives, with TSC weights.
+/// With TSC, phi acts first. chi and B follow with cloud-in-cell weights, and chi by its centred gradient: the
+/// one-sided one jumps at the faces of cells, and would hold a lattice there.
 void triangular_kick(const Model& model, const Metric& metric, const Move& move, Species& species) {
   const Mesh mesh{model.n};
   const PhiGradient grad_phi(mesh, metric.phi, model.gradient_order);
   const double a = move.a_kick;
-  for (Body& body : species.bodies) {
-    const TriangularCloud cloud(mesh, body.x);
-    if (model.gravity == Gravity::newton) {
-      body.q = move.momentum_scale * body.q - move.dtau_kick * a * grad_phi.at(cloud);
-      continue;
+  const bool newton = model.gravity == Gravity::newton;
+  const VectorField grad_chi = newton && !move.feels_chi ? VectorField{} : mesh.centred_gradient(metric.chi);
+  if (newton) {
+    for (Body& body : species.bodies) {
+      Vector gradient = grad_phi.at(TriangularCloud(mesh, body.x));
+      if (move.feels_chi) gradient -= Cloud(mesh, body.x).interpolate_nodes(grad_chi);
+      body.q = move.momentum_scale * body.q - move.dtau_kick * a * gradient;
     }
+    return;
+  }
+  const VectorGradient grad_b(mesh, metric.b);
+  for (Body& body : species.bodies) {
+    const TriangularCloud wide(mesh, body.x);
     const double e = metric.shear.energy(body.q, a);
     const double v2 = metric.shear.square(body.q) / (e * e);
-    const double phi = cloud.interpolate(metric.phi);
+    const double phi = wide.interpolate(metric.phi);
     const double f = (1 + v2) * (1 + a * a * phi / (e * e)) + 4 * phi * v2;
-    body.q -= move.dtau_kick * e * f * grad_phi.at(cloud);
+    body.q -= move.dtau_kick * e * f * grad_phi.at(wide);
+
+    const Cloud cloud(mesh, body.x);
+    Vector force = metric.shear.energy(body.q, a) * cloud.interpolate_nodes(grad_chi);
+    if (move.relaxed) force -= grad_b.at(cloud) * body.q / (a * a);
+    body.q += move.dtau_kick * force;
   }
 }
 
@@ -108,17 +121,12 @@ Vector velocity(const Model& model, const Metric& metric, const Move& move, cons
 
 bool kick(const Model& model, const Metric& metric, const Move& move, Species& species) {
   const Mesh mesh{model.n};
-  // With TSC phi acts first, and the rest of the kick goes without its gradient.
-  Move rest = move;
   if (model.uses_tsc()) {
     triangular_kick(model, metric, move, species);
-    rest.momentum_scale = 1;
-  }
-  const PhiGradient grad_phi(mesh, model.uses_tsc() ? mesh.zero() : metric.phi, model.gradient_order);
-  if (model.gravity == Gravity::newton) {
-    if (!model.uses_tsc() || move.feels_chi) newtonian_kick(mesh, grad_phi, metric, rest, species);
+  } else if (model.gravity == Gravity::newton) {
+    newtonian_kick(mesh, PhiGradient(mesh, metric.phi, model.gradient_order), metric, move, species);
   } else {
-    relativistic_kick(mesh, grad_phi, metric, rest, species);
+    relativistic_kick(mesh, PhiGradient(mesh, metric.phi, model.gradient_order), metric, move, species);
   }
   return std::ranges::all_of(species.bodies, [](const Body& body) { return body.q.allFinite(); });
 }

@@ -28,13 +28,14 @@ LAPSE_HOST_DEVICE auto differences_by_axis(const auto& at, const Three<const Rea
   return std::array{at(f[0], ex) - at(f[0], -ex), at(f[1], ey) - at(f[1], -ey), at(f[2], ez) - at(f[2], -ez)};
 }
 
-/// The GR kick and drift. Order 0 leaves out the force from phi.
+/// The GR kick and drift. Order 0 follows a TSC kick: it leaves out the force from phi, and takes that from chi
+/// by central differences, with chi in `phi_by_axis`.
 template <class Real, int Order>
 struct RelativisticPush {
   static constexpr Family family = Family::push;
   // Values are interpolated in fours, and their slopes cost extra, so those that need slopes come first.
   enum Value { chi_value, b_values, phi_value = 4, b_differences, phi_differences = 8 };
-  static constexpr auto stagger = std::array < Stagger, Order == 2 ? 11 : 8 > {on_node, link_x, link_y, link_z};
+  static constexpr auto stagger = std::array < Stagger, Order == 1 ? 8 : 11 > {on_node, link_x, link_y, link_z};
   const Real* phi;
   Three<const Real*> phi_by_axis;
   const Real* chi;
@@ -59,7 +60,7 @@ struct RelativisticPush {
                                                          at(b[0]) - at(b[0], -ex),
                                                          at(b[1]) - at(b[1], -ey),
                                                          at(b[2]) - at(b[2], -ez)};
-    if constexpr (Order == 2) {
+    if constexpr (Order != 1) {
       const auto differences = differences_by_axis(at, phi_by_axis);
       for (int i = 0; i < 3; ++i) values[phi_differences + i] = differences[i] / 2;
     }
@@ -79,11 +80,10 @@ struct RelativisticPush {
       const int j = (i + 1) % 3;
       const int k = (i + 2) % 3;
       V gradient = s[phi_value].slope[i];
-      if constexpr (Order == 0) gradient = V{};
-      if constexpr (Order == 2) gradient = s[phi_differences + i].value;
+      if constexpr (Order != 1) gradient = s[phi_differences + i].value;
       const V dragging =
           old[i] * s[b_differences + i].value + old[j] * s[b_values + j].slope[i] + old[k] * s[b_values + k].slope[i];
-      q[i] -= kick * e * (force * gradient - s[chi_value].slope[i]) + kick_b * dragging;
+      q[i] -= kick * e * (Order == 0 ? -gradient : force * gradient - s[chi_value].slope[i]) + kick_b * dragging;
     }
 
     const Three<V> raised = shear.raised(q);

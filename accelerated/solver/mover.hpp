@@ -100,12 +100,12 @@ class Mover {
     const auto stage = clock_.time("kick and drift");
     if (!state_.is_relativistic() && move.feels_chi) kick_by_chi(species, move);
     NodeGradient<E> gradient(state_, state_.phi);
-    const Gradient none{{}, state_.pool.lease(0)};
     if (!state_.is_relativistic()) {
-      const auto all = newtonian<2>(move, none);
+      const auto all = newtonian<2>(move, {{}, state_.pool.lease(0)});
       return push(formulae::TscNewtonianPush<Real>{gradient.differences(), all.kick, all.drift, all.scale}, species);
     }
-    const auto rest = relativistic<0>(move, none);
+    const Real* chi = state_.ensure_allocated(state_.chi).nodes();
+    const auto rest = relativistic<0>(move, {{chi, chi, chi}, state_.pool.lease(0)});
     engine_.push(formulae::TscRelativisticPush<Real>{.differences = gradient.differences(),
                                                      .phi = rest.phi,
                                                      .a_kick_squared = rest.a_kick_squared,
@@ -120,8 +120,12 @@ class Mover {
     const auto stage = clock_.time("kick and drift");
     const Real* chi = state_.ensure_allocated(state_.chi).nodes();
     const Real kick = real(-state_.side() * move.a_kick * move.chi_and_b_time(move.dtau_kick));
-    engine_.push(formulae::NewtonianPush<Real, 1>{{chi, chi, chi}, kick, 0, real(move.momentum_scale)},
-                 state_.species[species]);
+    const Real scale = real(move.momentum_scale);
+    if (state_.model.uses_tsc()) {
+      engine_.push(formulae::NewtonianPush<Real, 2>{{chi, chi, chi}, kick, 0, scale}, state_.species[species]);
+    } else {
+      engine_.push(formulae::NewtonianPush<Real, 1>{{chi, chi, chi}, kick, 0, scale}, state_.species[species]);
+    }
     move.momentum_scale = 1;
   }
 

@@ -11,6 +11,7 @@
 #include "common/output/snapshots.hpp"
 #include "common/run/extreme_warnings.hpp"
 #include "common/run/lattice_warnings.hpp"
+#include "common/run/vector_warnings.hpp"
 #include "common/settings/extension_instance.hpp"
 #include "common/stepping/second_order.hpp"
 
@@ -117,6 +118,7 @@ std::vector<std::string> Plan::warnings(Precision precision) const {
         "time integrator: BullFrog assumes a start in the growing mode, which this one misses by up to a few per cent; "
         "see docs/newtonian.md");
   }
+  warn_of_spurious_b(settings, generator->species(), all);
   const auto& points = settings.checkpoints.redshifts;
   Index written = 0;
   for (const Cycle& cycle : cycles) written += cycle.checkpoints.end - cycle.checkpoints.begin;

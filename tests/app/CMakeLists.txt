@@ -3,6 +3,7 @@
 foreach(topic command_line failures filling_disk outputs ranks output_timing species initial_power velocities)
   lapse_python_test(app.${topic} app test_${topic}.py)
 endforeach()
+lapse_python_test(app.vector_modes app test_vector_modes.py)
 
 # gevolution's output for these cases is in the repository, so they run in any clone.
 foreach(case gr newton neutrinos)

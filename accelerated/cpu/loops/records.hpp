@@ -58,27 +58,27 @@ class RecordRing {
   std::array<Index, widest_tile + 3> holds_{};
 };
 
-/// Writes one record for each lane of the packs `values`.
-template <class Real, std::size_t Count>
+/// Writes one record for each lane of the packs `values`, Stride reals apart.
+template <class Real, std::size_t Count, int Stride = record_size(Count)>
 void store_records(Real* records, const std::array<Wide<Real>, Count>& values) {
   constexpr int size = record_size(Count);
   unrolled<size / 4>([&](auto quad) {
     std::array<Wide<Real>, 4> four{};
     unrolled<std::min<int>(4, Count - 4 * quad)>([&](int i) { four[i] = values[4 * quad + i]; });
     four = transpose(four);
-    unrolled<4>([&](int k) { store_quads(four[k], [&](int g) { return records + (4 * g + k) * size + 4 * quad; }); });
+    unrolled<4>([&](int k) { store_quads(four[k], [&](int g) { return records + (4 * g + k) * Stride + 4 * quad; }); });
   });
 }
 
 /// The inverse of store_records.
-template <class Real, std::size_t Count>
+template <class Real, std::size_t Count, int Stride = record_size(Count)>
 std::array<Wide<Real>, Count> load_records(const Real* records) {
   constexpr int size = record_size(Count);
   std::array<Wide<Real>, Count> values{};
   unrolled<size / 4>([&](auto quad) {
     std::array<Wide<Real>, 4> four{};
     unrolled<4>(
-        [&](int k) { four[k] = load_quads<Real>([&](int g) { return records + (4 * g + k) * size + 4 * quad; }); });
+        [&](int k) { four[k] = load_quads<Real>([&](int g) { return records + (4 * g + k) * Stride + 4 * quad; }); });
     four = transpose(four);
     unrolled<std::min<int>(4, Count - 4 * quad)>([&](int i) { values[4 * quad + i] = four[i]; });
   });
@@ -98,12 +98,13 @@ void fill_records(Real* records, const MeshLayout layout, Index y, Index z, cons
 }
 
 /// The same with records of one quad for x = -1 ... n + 1, from meshes that have their ghost cells.
-template <class Real, class Values>
+template <int Stride, class Real, class Values>
 void fill_wide_records(Real* records, const MeshLayout layout, Index y, Index z, const Values& values) {
   using At = Site<Real, Wide<Real>>;
   const Index first = layout.offset(y, z) - 1;
   for (Index i = 0; i < layout.n + 3; i += width<Real>) {
-    store_records<Real>(records + 4 * i, values(At{first + i, layout.row_stride, layout.plane_stride}));
+    const auto packs = values(At{first + i, layout.row_stride, layout.plane_stride});
+    store_records<Real, std::tuple_size_v<decltype(packs)>, Stride>(records + Stride * i, packs);
   }
 }
 

@@ -90,7 +90,7 @@ double loop(const Formula formula, const Work<Real, Family::push>& work) {
   const MeshLayout layout = work.layout;
   PlaneRing<Real> ring(work.scratch, layout.n, work.tile);
   const auto fill = [&](Real* records, Index y, Index z) {
-    fill_wide_records(records, layout, y, z, [&](const auto& at) { return formula.node(at); });
+    fill_wide_records<4>(records, layout, y, z, [&](const auto& at) { return formula.node(at); });
   };
   return push_rows(formula, work, [&](Index y, Index z) {
     const TscSampler<Real, Formula::count> sampler{ring.open_around(y, z, fill), ring.row_size()};

@@ -15,16 +15,17 @@ class PlaneRing {
     holds_.fill(-2);
   }
 
-  [[nodiscard]] Index row_size() const { return row_size_; }
+  [[nodiscard]] std::int32_t row_size() const { return static_cast<std::int32_t>(row_size_); }
 
-  /// Row y - 1 of the planes z - 1 ... z + 2, after `fill(records, y, z)` for those of the 16 rows that are new.
+  /// Where in the scratch row y - 1 of the planes z - 1 ... z + 2 begins, after `fill(records, y, z)` for those of the
+  /// 16 rows that are new.
   template <class Fill>
-  std::array<const Real*, 4> open_around(Index y, Index z, const Fill& fill) {
-    std::array<const Real*, 4> planes{};
+  std::array<std::int32_t, 4> open_around(Index y, Index z, const Fill& fill) {
+    std::array<std::int32_t, 4> planes{};
 #pragma GCC unroll 1
     for (int k = 0; k < 4; ++k) {
       const Index first = (z + k) % 4 * rows_ + y - y_begin_;
-      planes[k] = scratch_ + first * row_size_;
+      planes[k] = static_cast<std::int32_t>(first * row_size_);
 #pragma GCC unroll 1
       for (int j = 0; j < 4; ++j) {
         if (std::exchange(holds_[first + j], z - 1 + k) == z - 1 + k) continue;
@@ -51,29 +52,31 @@ struct TscSampler {
     const formulae::TscWeights<V> x(pack.offset[0]);
     const formulae::TscWeights<V> y(pack.offset[1]);
     const formulae::TscWeights<V> z(pack.offset[2]);
-    alignas(cache_line_bytes) std::array<std::array<Real, lanes>, 9> weights;
-    alignas(cache_line_bytes) std::array<std::int32_t, lanes> in_plane;
-    alignas(cache_line_bytes) std::array<std::int32_t, lanes> first_z;
-    unrolled<9>([&](int row) { store(weights[row].data(), y.of_node[row % 3] * z.of_node[row / 3]); });
-    const auto whole = [](V upper) { return convert<std::int32_t>(upper); };
-    store(in_plane.data(),
-          4 * (pack.cell_x + whole(x.upper)) + (-whole(y.upper) & static_cast<std::int32_t>(row_size)));
-    store(first_z.data(), whole(z.upper));
+    alignas(cache_line_bytes) std::array<std::array<Real, lanes>, 3> along_y;
+    alignas(cache_line_bytes) std::array<std::array<Real, lanes>, 3> along_z;
+    alignas(cache_line_bytes) std::array<std::array<std::uint32_t, lanes>, 3> first_record;
+    const auto upper = [](const auto& weights) { return convert<std::int32_t>(weights.upper); };
+    const auto in_plane = 4 * (pack.cell_x + upper(x)) + (-upper(y) & row_size);
+    unrolled<3>([&](int i) {
+      store(along_y[i].data(), y.of_node[i]);
+      store(along_z[i].data(), z.of_node[i]);
+      store(first_record[i].data(), in_plane + planes[i] + (-upper(z) & (planes[i + 1] - planes[i])));
+    });
 
-    // What a part holds beyond the twelfth real is overwritten by the next particle's.
-    alignas(cache_line_bytes) std::array<Real, 12 * lanes + 4> runs;
-#pragma GCC unroll 1
+    alignas(cache_line_bytes) std::array<Real, 16 * lanes> runs;
+#pragma GCC unroll 2
     for (int i = 0; i < lanes; ++i) {
       unrolled<parts>([&](int part) {
         const auto in_rows = [&](int k) {
-          const Real* run = planes[first_z[i] + k] + in_plane[i] + part * lanes;
-          return weights[3 * k][i] * load<V>(run) + weights[3 * k + 1][i] * load<V>(run + row_size) +
-                 weights[3 * k + 2][i] * load<V>(run + 2 * row_size);
+          const Real* run = records + first_record[k][i] + part * lanes;
+          return along_y[0][i] * load<V>(run) + along_y[1][i] * load<V>(run + row_size) +
+                 along_y[2][i] * load<V>(run + 2 * Index{row_size});
         };
-        store(&runs[12 * i + part * lanes], in_rows(0) + in_rows(1) + in_rows(2));
+        store(&runs[16 * i + part * lanes],
+              along_z[0][i] * in_rows(0) + along_z[1][i] * in_rows(1) + along_z[2][i] * in_rows(2));
       });
     }
-    const auto nodes = load_records<Real, 12>(runs.data());
+    const auto nodes = load_records<Real, 12, 16>(runs.data());
     std::array<V, Count> values{};
     unrolled<Count>([&](int v) {
       values[v] = x.of_node[0] * nodes[v] + x.of_node[1] * nodes[4 + v] + x.of_node[2] * nodes[8 + v];
@@ -81,8 +84,9 @@ struct TscSampler {
     return values;
   }
 
-  std::array<const Real*, 4> planes;
-  Index row_size;
+  const Real* records;
+  std::array<std::int32_t, 4> planes;
+  std::int32_t row_size;
 };
 
 template <class Real, formulae::Triangular Formula>
@@ -93,7 +97,7 @@ double loop(const Formula formula, const Work<Real, Family::push>& work) {
     fill_wide_records<4>(records, layout, y, z, [&](const auto& at) { return formula.node(at); });
   };
   return push_rows(formula, work, [&](Index y, Index z) {
-    const TscSampler<Real, Formula::count> sampler{ring.open_around(y, z, fill), ring.row_size()};
+    const TscSampler<Real, Formula::count> sampler{work.scratch, ring.open_around(y, z, fill), ring.row_size()};
     return [sampler](const Block<Real>& /*block*/) -> const auto& { return sampler; };
   });
 }

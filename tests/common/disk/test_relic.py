@@ -54,11 +54,17 @@ class Relic(StartCase):
         error = relative_error(with_window(lambda _: contrast, 32), cloud_in_cell(x, 32) - 1)
         self.assert_below("broad spectrum", error, 3e-3)
 
+    def test_centred_momenta_are_the_gradient_at_the_particle(self):
+        found = read_pcls(self.start(relic(self.new_folder(), 32), ranks=2) / "snap000_cdm.h5")
+        error = relative_error(A / BOX * FLOW.gradient(found.positions), found.velocities)
+        self.assert_below("centred momenta", error, 3e-2)
+
     def test_momenta_converge_to_the_gradient(self):
-        """Along its own axis, the slope of the interpolant is the same throughout a cell: that in its middle."""
+        """At order 1, the slope along its own axis is the same throughout a cell: that in its middle."""
         errors = []
         for n in 16, 32:
-            found = read_pcls(self.start(relic(self.new_folder(), n), ranks=2) / "snap000_cdm.h5")
+            settings = relic(self.new_folder(), n) | {"gradient order": 1}
+            found = read_pcls(self.start(settings, ranks=2) / "snap000_cdm.h5")
             x, middles = found.positions, (np.floor(n * found.positions) + 0.5) / n
             slopes = np.transpose(
                 [FLOW.gradient(np.where(along, middles, x))[:, i] for i, along in enumerate(np.eye(3))]

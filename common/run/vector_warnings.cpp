@@ -44,11 +44,9 @@ void warn_of_spurious_b(const Settings& settings, std::span<const SpeciesInfo> s
         "the parabolic one, and 160 times with 8 particles a cell; use gradient order 2 or 4");
   }
 
-  // Mpc/h. In smaller cells the true B outgrows these errors.
-  constexpr double cell_for_lattices = 2;
-  constexpr double cell_for_lpt = 20;
+  constexpr double cell_for_lpt = 20;  // Mpc/h; in smaller cells the true B outgrows its error
   const double cell = settings.box_size / static_cast<double>(settings.n);
-  if (cell > cell_for_lattices && !fills_cells_evenly(settings, species)) {
+  if (!fills_cells_evenly(settings, species)) {
     warnings.emplace_back(
         "Ngrid: the cells do not hold a whole number of particles each, so a lattice's own flows show as B: at z = 10, "
         "with 4 to 60 times the true power in cells of 10 Mpc/h, and over 10000 times in cells of 125 Mpc/h; for B, "

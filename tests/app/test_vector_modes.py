@@ -1,4 +1,4 @@
-"""B is of second order in the amplitude, so it keeps its sign when the phases are inverted, whichever method finds it."""
+"""B is of second order in the amplitude, so it keeps its sign when the phases are inverted, with either method."""
 
 import functools
 import unittest

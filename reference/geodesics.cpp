@@ -78,13 +78,13 @@ void triangular_kick(const Model& model, const Metric& metric, const Move& move,
   const Mesh mesh{model.n};
   const PhiGradient grad_phi(mesh, metric.phi, model.gradient_order);
   const double a = move.a_kick;
+  const double chi_and_b_time = move.chi_and_b_time(move.dtau_kick);
   const bool newton = model.gravity == Gravity::newton;
   const VectorField grad_chi = newton && !move.feels_chi ? VectorField{} : mesh.centred_gradient(metric.chi);
   if (newton) {
     for (Body& body : species.bodies) {
-      Vector gradient = grad_phi.at(TriangularCloud(mesh, body.x));
-      if (move.feels_chi) gradient -= Cloud(mesh, body.x).interpolate_nodes(grad_chi);
-      body.q = move.momentum_scale * body.q - move.dtau_kick * a * gradient;
+      body.q = move.momentum_scale * body.q - move.dtau_kick * a * grad_phi.at(TriangularCloud(mesh, body.x));
+      if (move.feels_chi) body.q += chi_and_b_time * a * Cloud(mesh, body.x).interpolate_nodes(grad_chi);
     }
     return;
   }
@@ -100,7 +100,7 @@ void triangular_kick(const Model& model, const Metric& metric, const Move& move,
     const Cloud cloud(mesh, body.x);
     Vector force = metric.shear.energy(body.q, a) * cloud.interpolate_nodes(grad_chi);
     if (move.relaxed) force -= grad_b.at(cloud) * body.q / (a * a);
-    body.q += move.dtau_kick * force;
+    body.q += chi_and_b_time * force;
   }
 }
 
@@ -113,8 +113,11 @@ Vector velocity(const Model& model, const Metric& metric, const Move& move, cons
   if (!move.relaxed) return v;
   const Cloud cloud(Mesh{model.n}, body.x);
   const Vector from_chi_and_b = cloud.interpolate_links(metric.b) / (a * a) - v * cloud.interpolate(metric.chi);
-  return v * (1 + (3 - v2) * cloud.interpolate(metric.phi)) +
-         move.chi_and_b_time(move.dtau_drift) / move.dtau_drift * from_chi_and_b;
+  // phi has the weights of the last field to act.
+  const MassAssignment weights = move.dtau_chi_and_b == 0 ? model.mass_assignment : MassAssignment::cloud_in_cell;
+  const double phi =
+      with_cloud(weights, Mesh{model.n}, body.x, [&](const auto& c) { return c.interpolate(metric.phi); });
+  return v * (1 + (3 - v2) * phi) + move.chi_and_b_time(move.dtau_drift) / move.dtau_drift * from_chi_and_b;
 }
 
 }  // namespace

@@ -39,6 +39,14 @@ void compare_tsc_step(Trial& trial, const Scene& scene, Gravity gravity, int ord
     backend.move(0, move);
     return read_particles(backend, scene, move.dtau_drift);
   });
+  for (const double dtau_chi_and_b : {0.0, 11 * cell}) {
+    comparison.compare(name_of(gravity) + (dtau_chi_and_b == 0 ? " move by phi" : " impulse"), [&](Backend& backend) {
+      Move between = move;
+      between.dtau_chi_and_b = dtau_chi_and_b;
+      backend.move(0, between);
+      return read_particles(backend, scene, move.dtau_drift);
+    });
+  }
   if (order == 4) return;
   comparison.compare("read", [&](Backend& backend) {
     backend.set_shear(shear);

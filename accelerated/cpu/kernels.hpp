@@ -37,9 +37,9 @@ using Formulae =
                formulae::Selected<formulae::NewtonianPush<Real, 2>>,
                // TSC.
                formulae::TscMassDeposit<Real>, formulae::TscFlowDeposit<Real>, formulae::TscEnergyDeposit<Real>,
-               formulae::CentralDifferences<Real>, formulae::TscNewtonianPush<Real>,
-               formulae::Selected<formulae::TscNewtonianPush<Real>>, formulae::TscRelativisticPush<Real>,
-               formulae::RelativisticPush<Real, 0>>;
+               formulae::TscSlowEnergyDeposit<Real>, formulae::CentralDifferences<Real>,
+               formulae::TscNewtonianPush<Real>, formulae::Selected<formulae::TscNewtonianPush<Real>>,
+               formulae::TscRelativisticPush<Real>, formulae::RelativisticPush<Real, 0>>;
 
 /// The piece of work that one call of a kernel does.
 template <class Real, formulae::Family>

@@ -75,7 +75,8 @@ struct DepositRows<Real, Deposit> {
           const formulae::Step step = step_of(item, nodes);
           Index x = x_begin + step.x;
           x += x < 0 ? layout.n : (x >= layout.n ? -layout.n : 0);
-          site_at<Real, true>(layout, x, at.middle + step.y, at.outer + step.z).add(formula.mesh, sum(step));
+          const auto node = site_at<Real, true>(layout, x, at.middle + step.y, at.outer + step.z);
+          own_tally += formulae::add_tsc_sum(formula, node, sum(step));
         }
         __syncthreads();
       }

@@ -54,6 +54,7 @@ template <class Real>
 struct MassDeposit {
   static constexpr Family family = Family::deposit;
   static constexpr std::array stagger{on_node};
+  static constexpr bool reads_momenta = false;
   Real* rho;
   Real mu;
 
@@ -97,6 +98,7 @@ template <class Real>
 struct SlowEnergyDeposit {
   static constexpr Family family = Family::deposit;
   static constexpr std::array stagger{on_node};
+  static constexpr bool reads_momenta = true;
   Real* rho;
   const Real* phi;
   Real mu;

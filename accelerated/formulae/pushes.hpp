@@ -62,7 +62,7 @@ struct RelativisticPush {
                                                          at(b[2]) - at(b[2], -ez)};
     if constexpr (Order != 1) {
       const auto differences = differences_by_axis(at, phi_by_axis);
-      for (int i = 0; i < 3; ++i) values[phi_differences + i] = differences[i] / 2;
+      for (int i = 0; i < 3; ++i) values[phi_differences + i] = differences[i] * ((Order == 0 ? chi_in_kick : 1) / 2);
     }
     return values;
   }

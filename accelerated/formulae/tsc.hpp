@@ -4,6 +4,7 @@
 #pragma once
 
 #include "accelerated/formulae/deposits.hpp"
+#include "accelerated/formulae/pushes.hpp"
 
 namespace lapse::formulae {
 
@@ -78,6 +79,32 @@ struct TscEnergyDeposit {
   }
 };
 
+/// As SlowEnergyDeposit.
+template <class Real>
+struct TscSlowEnergyDeposit {
+  static constexpr Family family = Family::deposit;
+  static constexpr bool triangular = true;
+  static constexpr bool reads_momenta = true;
+  static constexpr int terms = 1;
+  SlowEnergyDeposit<Real> slow;
+
+  template <class V>
+  [[nodiscard]] LAPSE_HOST_DEVICE Share<V, 1> particle(const Three<V>& q) const {
+    return slow.particle(q);
+  }
+};
+
+/// Adds a part of a node's sum to the mesh, and returns what is tallied of it.
+template <class Formula, class V>
+LAPSE_HOST_DEVICE V add_tsc_sum(const Formula& formula, const auto& at, V sum) {
+  at.add(formula.mesh, sum);
+  return V{};
+}
+template <class Real, class V>
+LAPSE_HOST_DEVICE V add_tsc_sum(const TscSlowEnergyDeposit<Real>& formula, const auto& at, V sum) {
+  return formula.slow.node(at, [&](int /*value*/) { return sum; });
+}
+
 /// f(x + e_i) - f(x - e_i) as three meshes. A cloud and a difference together would reach beyond the ghost cells.
 template <class Real>
 struct CentralDifferences {
@@ -114,38 +141,24 @@ struct TscNewtonianPush {
   }
 };
 
-/// The terms of RelativisticPush with phi alone. Without a drift no particle moves, even if its momentum is not finite.
+/// As PhiPush. Without a drift no particle moves, even if its momentum is not finite.
 template <class Real>
 struct TscRelativisticPush {
   static constexpr Family family = Family::push;
   static constexpr bool triangular = true;
   static constexpr int count = 4;
   Three<const Real*> differences;  ///< 2 G_i / n
-  const Real* phi;
-  Real a_kick_squared;
-  Real kick;  ///< n dtau
-  Real a_drift_squared = 1;
-  Real drift = 0;            ///< dtau
-  Real drift_potential = 0;  ///< dtau, for the term with phi
-  MeanShear<Real> shear{};
+  PhiPush<Real, 2> geodesic;
 
   [[nodiscard]] LAPSE_HOST_DEVICE auto node(const auto& at) const {
-    return std::array{at(differences[0]), at(differences[1]), at(differences[2]), at(phi)};
+    return std::array{at(geodesic.phi), at(differences[0]), at(differences[1]), at(differences[2])};
   }
 
   template <class V>
   LAPSE_HOST_DEVICE Three<V> particle(const std::array<V, count>& s, Three<V>& q) const {
-    const V p = s[3];
-    const V q2 = shear.square(q);
-    const V v2 = q2 / (q2 + a_kick_squared);
-    const V impulse = kick / 2 * root(q2 + a_kick_squared) * ((1 + v2) * (1 + (1 - v2) * p) + 4 * p * v2);
-    for (int i = 0; i < 3; ++i) q[i] -= impulse * s[i];
-    if (drift == 0) return {};
-
-    const Three<V> raised = shear.raised(q);
-    const V inverse_e = 1 / root(dot(q, raised) + a_drift_squared);
-    const V time = (drift + drift_potential * (3 - dot(q, raised) * inverse_e * inverse_e) * p) * inverse_e;
-    return {time * raised[0], time * raised[1], time * raised[2]};
+    const std::array<Sample<V>, count> samples{{{s[0], {}}, {s[1], {}}, {s[2], {}}, {s[3], {}}}};
+    const Three<V> step = geodesic.particle(samples, q);
+    return geodesic.drift == 0 ? Three<V>{} : step;
   }
 };
 

@@ -204,16 +204,15 @@ class MetricSolver {
   /// T00. Returns its mean less that of the rest mass.
   double deposit_energy(const PhiStep& step, const Mesh& rho) {
     const auto stage = clock_.time("deposit");
+    const bool tsc = state_.model.uses_tsc();
     double tally = 0;
     state_.for_each_species(step.species, [&](const auto& particles, double mu, int s) {
       const Real* phi = state_.phi.nodes();
-      if (step.slow.contains(s)) {
-        tally += engine_.deposit(
-            formulae::SlowEnergyDeposit<Real>{rho.nodes(), phi, real(mu), real(step.a), state_.shear}, particles);
-      } else {
-        tally += engine_.deposit(formulae::EnergyDeposit<Real>{rho.nodes(), phi, real(mu), real(step.a), state_.shear},
-                                 particles);
-      }
+      const formulae::SlowEnergyDeposit<Real> slow{rho.nodes(), phi, real(mu), real(step.a), state_.shear};
+      const auto add = [&](const auto& formula) { tally += engine_.deposit(formula, particles); };
+      if (step.slow.contains(s)) return tsc ? add(formulae::TscSlowEnergyDeposit<Real>{slow}) : add(slow);
+      if (tsc) return add(formulae::TscEnergyDeposit<Real>{rho.nodes(), phi, slow.mu, slow.a, state_.shear});
+      add(formulae::EnergyDeposit<Real>{rho.nodes(), phi, slow.mu, slow.a, state_.shear});
     });
     engine_.reduce_ghosts({&rho});
     return engine_.domain().total(tally) / state_.volume();

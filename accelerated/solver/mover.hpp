@@ -18,7 +18,8 @@ class Mover {
     if (state_.species.at(species).count() == 0) return {};
     if (state_.model.uses_tsc()) return move_with_tsc(species, move);
     const bool centred = state_.model.gradient_order > 1;
-    const Gradient phi = gradient_of(state_.phi);
+    const Gradient gradient = gradient_of(state_.phi);
+    const ByAxis& phi = gradient.by_axis;
     if (state_.is_relativistic() && move.dtau_chi_and_b == 0) {
       return centred ? push(by_phi_alone<2>(move, phi), species) : push(by_phi_alone<1>(move, phi), species);
     }
@@ -76,9 +77,10 @@ class Mover {
  private:
   static Real real(double value) { return static_cast<Real>(value); }
 
+  using ByAxis = formulae::Three<const Real*>;
   /// What the pushes take central differences of: the potential itself, or at fourth order a mesh for each axis.
   struct Gradient {
-    formulae::Three<const Real*> by_axis;
+    ByAxis by_axis;
     typename State<E>::Lease meshes;
   };
 
@@ -95,24 +97,21 @@ class Mover {
     return {{f[0].nodes(), f[1].nodes(), f[2].nodes()}, std::move(f)};
   }
 
-  /// In GR phi acts first, and a second pass adds chi and B, and drifts.
+  /// In GR phi acts first. If chi and B act too, a second pass adds them, and drifts.
   MoveReport move_with_tsc(int species, Move move) {
     const auto stage = clock_.time("kick and drift");
     if (!state_.is_relativistic() && move.feels_chi) kick_by_chi(species, move);
     NodeGradient<E> gradient(state_, state_.phi);
     if (!state_.is_relativistic()) {
-      const auto all = newtonian<2>(move, {{}, state_.pool.lease(0)});
+      const auto all = newtonian<2>(move, {});
       return push(formulae::TscNewtonianPush<Real>{gradient.differences(), all.kick, all.drift, all.scale}, species);
     }
+    formulae::TscRelativisticPush<Real> by_phi{gradient.differences(), by_phi_alone<2>(move, {})};
+    if (move.dtau_chi_and_b == 0) return push(by_phi, species);
+    by_phi.geodesic.drift = 0;
+    engine_.push(by_phi, state_.species[species]);
     const Real* chi = state_.ensure_allocated(state_.chi).nodes();
-    const auto rest = relativistic<0>(move, {{chi, chi, chi}, state_.pool.lease(0)});
-    engine_.push(formulae::TscRelativisticPush<Real>{.differences = gradient.differences(),
-                                                     .phi = rest.phi,
-                                                     .a_kick_squared = rest.a_kick_squared,
-                                                     .kick = rest.kick,
-                                                     .shear = rest.shear},
-                 state_.species[species]);
-    return push(rest, species);
+    return push(relativistic<0>(move, {chi, chi, chi}), species);
   }
 
   /// The first part of a Newtonian kick, after which `move` is the rest. No particle moves.
@@ -130,17 +129,17 @@ class Mover {
   }
 
   template <int Order>
-  formulae::NewtonianPush<Real, Order> newtonian(const Move& move, const Gradient& phi) {
-    return {.phi_by_axis = phi.by_axis,
+  formulae::NewtonianPush<Real, Order> newtonian(const Move& move, const ByAxis& phi) {
+    return {.phi_by_axis = phi,
             .kick = real(state_.side() * move.a_kick * move.dtau_kick),
             .drift = real(move.dtau_drift / move.a_drift),
             .scale = real(move.momentum_scale)};
   }
 
   template <int Order>
-  formulae::PhiPush<Real, Order> by_phi_alone(const Move& move, const Gradient& phi) {
+  formulae::PhiPush<Real, Order> by_phi_alone(const Move& move, const ByAxis& phi) {
     return {.phi = state_.phi.nodes(),
-            .phi_by_axis = phi.by_axis,
+            .phi_by_axis = phi,
             .a_kick_squared = real(move.a_kick * move.a_kick),
             .kick = real(state_.side() * move.dtau_kick),
             .a_drift_squared = real(move.a_drift * move.a_drift),
@@ -150,14 +149,14 @@ class Mover {
   }
 
   template <int Order>
-  formulae::RelativisticPush<Real, Order> relativistic(const Move& move, const Gradient& phi) {
+  formulae::RelativisticPush<Real, Order> relativistic(const Move& move, const ByAxis& phi) {
     const auto b = state_.ensure_allocated(state_.b);
     const double relaxed = move.relaxed ? 1 : 0;
     const double a_kick_squared = move.a_kick * move.a_kick;
     const double a_drift_squared = move.a_drift * move.a_drift;
     const auto chi_share = [&](double dtau) { return dtau == 0 ? 1 : move.chi_and_b_time(dtau) / dtau; };
     return {.phi = state_.phi.nodes(),
-            .phi_by_axis = phi.by_axis,
+            .phi_by_axis = phi,
             .chi = state_.ensure_allocated(state_.chi).nodes(),
             .b = {b[0]->nodes(), b[1]->nodes(), b[2]->nodes()},
             .a_kick_squared = real(a_kick_squared),

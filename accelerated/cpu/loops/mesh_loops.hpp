@@ -18,6 +18,7 @@ struct Site {
   void set(Real* mesh, V value) const { store(mesh + offset, value); }
   void add(Real* mesh, V value, Step step = {}) const { store(mesh + index(step), (*this)(mesh, step) + value); }
   [[nodiscard]] Index index(Step step) const { return offset + step.x + step.y * row_stride + step.z * plane_stride; }
+  [[nodiscard]] Site moved(Step step) const { return {index(step), row_stride, plane_stride}; }
 };
 
 template <class V>

@@ -50,8 +50,7 @@ double flush_sections(const Formula& formula, Real* sections, const MeshLayout l
     }
     V tally{};
     unrolled<4>([&](int e) {
-      const Site<Real, V> corner{site.index({0, e % 2, e / 2}), site.row_stride, site.plane_stride};
-      tally += formula.node(corner, [&](int /*value*/) { return edges[e]; });
+      tally += formula.node(site.moved({0, e % 2, e / 2}), [&](int /*value*/) { return edges[e]; });
     });
     return tally;
   });
@@ -69,7 +68,7 @@ requires(Formula::stagger.size() == 1) double loop(const Formula formula, const 
       if (size == 0) continue;
       std::fill_n(sections, 4 * (layout.n + 1), 0);
       Wide<Real> tally{};
-      for_each_block<false>(work, y, z, size, [&](const Block<Real>& block, Index count, Index /*b*/) {
+      for_each_block<Formula::reads_momenta>(work, y, z, size, [&](const Block<Real>& block, Index count, Index /*b*/) {
         add_to_sections(formula, block, count, layout.n, sections, tally);
       });
       sum += sum_of_lanes(tally) + flush_sections(formula, sections, layout, y, z);

@@ -35,9 +35,9 @@ class SectionRing {
     }
   }
 
-  /// If row y is open, moves its sums to the mesh.
-  void close(Index y, Index z) {
-    if (!std::exchange(open_[quad_of_row(y)], false)) return;
+  /// If row y is open, moves its sums to the mesh. Returns their tally.
+  double close(Index y, Index z) {
+    if (!std::exchange(open_[quad_of_row(y)], false)) return 0;
     Real* quads = sums_ + 16 + 4 * quad_of_row(y);
     const auto wrap = [&](Index from, Index to) {
       store(quads + 16 * to, load<Quad<Real>>(quads + 16 * to) + load<Quad<Real>>(quads + 16 * from));
@@ -46,8 +46,8 @@ class SectionRing {
     wrap(-1, layout_.n - 1);
     wrap(layout_.n, 0);
     wrap(layout_.n + 1, 1);
-    Real* mesh = formula_.mesh;
-    sum_over_row<Real>(layout_, y, z, [&]<class V>(const Site<Real, V>& site, Index x) {
+    const Formula formula = formula_;
+    return sum_over_row<Real>(layout_, y, z, [&]<class V>(const Site<Real, V>& site, Index x) {
       std::array<V, 4> along_z{};
       if constexpr (std::is_same_v<V, Real>) {
         std::copy_n(quads + 16 * x, 4, along_z.begin());
@@ -55,8 +55,9 @@ class SectionRing {
         along_z = load_records<Real, 4, 16>(quads + 16 * x);
       }
       unrolled<sizeof(V) / sizeof(Real)>([&](int i) { store(quads + 16 * (x + i), Quad<Real>{}); });
-      unrolled<4>([&](int i) { site.add(mesh, along_z[i], {0, 0, i - 1}); });
-      return V{};
+      V tally{};
+      unrolled<4>([&](int i) { tally += formulae::add_tsc_sum(formula, site.moved({0, 0, i - 1}), along_z[i]); });
+      return tally;
     });
   }
 
@@ -181,7 +182,7 @@ double loop(const Formula formula, const Work<Real, Family::deposit>& work) {
         for_each_block<Formula::reads_momenta>(work, y, z, size, deposit);
         tally += depositor.tally();
       }
-      ring.close(y - 1, z);
+      tally += ring.close(y - 1, z);
     }
   }
   return tally;

@@ -16,6 +16,13 @@ constexpr Index huge_page_bytes = Index{2} << 20;
 /// Untouched memory, so that its pages land beside the thread that first writes them. Release it with std::free.
 void* allocate(Index bytes);
 
+/// Asks for whole cache lines. Always inlined, since the kernels of each instruction set call it.
+template <Index Bytes>
+[[gnu::always_inline]] inline void prefetch(const void* first) {
+  for (Index byte = 0; byte < Bytes; byte += cache_line_bytes)
+    __builtin_prefetch(static_cast<const char*>(first) + byte);
+}
+
 /// An array of a trivial type, aligned to a cache line and not initialised.
 template <class T>
 class Buffer {

@@ -164,13 +164,13 @@ class ColumnTransform<Real>::Round {
 };
 
 template <class Real>
-ColumnTransform<Real>::ColumnTransform(const parallel::Domain& domain, const MeshLayout& layout)
+ColumnTransform<Real>::ColumnTransform(const parallel::Domain& domain, const MeshLayout& layout, LinePlans plans)
     : domain_(domain),
       n_(layout.n),
       columns_(plane_columns(domain.decomposition)),
       line_stride_(line_stride(n_)),
-      forward_(plan_lines<Real>({n_, batch_columns, line_stride_, line_stride_}, Sense::forward)),
-      backward_(plan_lines<Real>({n_, batch_columns, line_stride_, line_stride_}, Sense::backward)),
+      forward_(plan_lines<Real>({n_, batch_columns, line_stride_, line_stride_}, Sense::forward, plans)),
+      backward_(plan_lines<Real>({n_, batch_columns, line_stride_, line_stride_}, Sense::backward, plans)),
       scratch_(parallel::thread_count()) {
   // Every rank must cut the same rounds, whatever its number of threads.
   double threads = parallel::thread_count();

@@ -32,7 +32,7 @@ struct ColumnPass {
 template <class Real>
 class ColumnTransform {
  public:
-  ColumnTransform(const parallel::Domain& domain, const MeshLayout& layout);
+  ColumnTransform(const parallel::Domain& domain, const MeshLayout& layout, LinePlans plans = LinePlans::fastest);
 
   void run(const ColumnPass<Real>& pass);
 

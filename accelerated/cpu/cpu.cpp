@@ -49,10 +49,11 @@ double rank_bytes(const Model& model, const MemoryNeeds& needs, const Decomposit
 
 std::unique_ptr<Backend> make_backend(const Model& model, const Options& options) {
   const InstructionSet set = options.instruction_set.value_or(supported_instruction_sets().back());
+  const LinePlans plans = model.scheme == Scheme::gevolution ? LinePlans::whole_batch : LinePlans::fastest;
   if (options.precision == Precision::float32) {
-    return std::make_unique<solver::EngineBackend<Engine<float>>>(model, options.grid, set);
+    return std::make_unique<solver::EngineBackend<Engine<float>>>(model, options.grid, set, plans);
   }
-  return std::make_unique<solver::EngineBackend<Engine<double>>>(model, options.grid, set);
+  return std::make_unique<solver::EngineBackend<Engine<double>>>(model, options.grid, set, plans);
 }
 
 double memory_estimate(const Model& model, Precision precision, const MemoryNeeds& needs,

@@ -8,15 +8,15 @@
 namespace lapse::cpu {
 
 template <class Real>
-Engine<Real>::Engine(Index n, parallel::RankGrid grid, InstructionSet instruction_set)
+Engine<Real>::Engine(Index n, parallel::RankGrid grid, InstructionSet instruction_set, LinePlans plans)
     : domain_(n, grid),
       layout_(domain_.decomposition),
       tiling_(layout_, parallel::thread_count()),
       instruction_set_(instruction_set),
       kernels_(kernels_for<Real>(instruction_set)),
       ghosts_(domain_, layout_),
-      planes_(domain_, layout_),
-      columns_(domain_, layout_),
+      planes_(domain_, layout_, plans),
+      columns_(domain_, layout_, plans),
       differences_(solver::forward_differences<Real>(n)),
       scratch_(parallel::thread_count()),
       flags_(parallel::thread_count()) {}
@@ -117,17 +117,22 @@ void Engine<Real>::read_particles(const Species& species, const Mesh* phi, const
 
 template <class Real>
 double Engine<Real>::largest_momentum(const Species& species) {
-  std::vector<double> largest(species.rows().size());
-  parallel::parallel_for_static(std::ssize(largest), [&](Index row, int /*thread*/) {
-    const ParticleList<Real>& list = species.rows()[row];
-    std::array<Real, block_size> squares{};
+  const std::vector<ParticleList<Real>>& rows = species.rows();
+  std::vector<double> largest(rows.size());
+  parallel::parallel_for_static(std::ssize(rows), [&](Index row, int /*thread*/) {
+    const ParticleList<Real>& list = rows[row];
+    const auto& next_blocks = rows[std::min(row + 2, std::ssize(rows) - 1)].blocks;
+    Quad<Real> squares{};
     for (Index b = 0; b < std::ssize(list.blocks); ++b) {
-      const auto& [x, y, z] = list.blocks[b]->q;
-      const auto used = static_cast<int>(std::min(block_size, list.size - b * block_size));
-      for (int i = 0; i < used; ++i) squares[i] = std::max(squares[i], x[i] * x[i] + y[i] * y[i] + z[i] * z[i]);
+      if (b < std::ssize(next_blocks)) prefetch<sizeof(Block<Real>::q)>(&next_blocks[b]->q);
+      const auto used = static_cast<Real>(std::min(block_size, list.size - b * block_size));
+      for (int first = 0; first < block_size; first += 4) {
+        Quad<Real> square{};
+        for (const auto& q : list.blocks[b]->q) square += load<Quad<Real>>(&q[first]) * load<Quad<Real>>(&q[first]);
+        squares = (Quad<Real>{0, 1, 2, 3} + static_cast<Real>(first) < used) & (square > squares) ? square : squares;
+      }
     }
-    const Real square = std::ranges::max(squares);
-    largest[row] = std::sqrt(square);
+    largest[row] = std::sqrt(std::max({squares[0], squares[1], squares[2], squares[3]}));
   });
   return largest.empty() ? 0 : *std::max_element(largest.begin(), largest.end());
 }

@@ -34,7 +34,7 @@ class Engine {
   using Backward = solver::BackwardModes<Mesh>;
   static constexpr const char* name = "cpu";
 
-  Engine(Index n, parallel::RankGrid grid, InstructionSet instruction_set);
+  Engine(Index n, parallel::RankGrid grid, InstructionSet instruction_set, LinePlans plans = LinePlans::fastest);
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
 

@@ -30,26 +30,30 @@ struct Fftw<double> {
 }  // namespace
 
 template <class Real>
-LineTransform<Real> plan_lines(const LineBatch& batch, Sense sense) {
+LineTransform<Real> plan_lines(const LineBatch& batch, Sense sense, LinePlans plans) {
   using Complex = typename Fftw<Real>::Complex;
   if (batch.count == 0) return [](std::complex<Real>* /*input*/, std::complex<Real>* /*output*/) {};
 
   const Buffer<Complex> input(batch.count * batch.input_stride);
   const Buffer<Complex> output(batch.count * batch.output_stride);
   const fftw_iodim64 line{batch.length, 1, 1};
-  const fftw_iodim64 lines{batch.count, batch.input_stride, batch.output_stride};
+  const Index calls = plans == LinePlans::fastest && batch.length == 128 ? batch.count : 1;
+  const fftw_iodim64 lines{batch.count / calls, batch.input_stride, batch.output_stride};
   // Measured plans differ from run to run, and with them the last bits of every result.
   auto* planned =
       Fftw<Real>::plan(1, &line, 1, &lines, input.data(), output.data(),
                        sense == Sense::forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
   if (planned == nullptr) throw std::runtime_error("FFTW could not plan a transform");
   const std::shared_ptr<std::remove_pointer_t<decltype(planned)>> plan(planned, Fftw<Real>::destroy);
-  return [plan](std::complex<Real>* from, std::complex<Real>* to) {
-    Fftw<Real>::execute(plan.get(), reinterpret_cast<Complex*>(from), reinterpret_cast<Complex*>(to));
+  return [=](std::complex<Real>* from, std::complex<Real>* to) {
+    for (Index i = 0; i < calls; ++i) {
+      Fftw<Real>::execute(plan.get(), reinterpret_cast<Complex*>(from + i * batch.input_stride),
+                          reinterpret_cast<Complex*>(to + i * batch.output_stride));
+    }
   };
 }
 
-template LineTransform<float> plan_lines<float>(const LineBatch&, Sense);
-template LineTransform<double> plan_lines<double>(const LineBatch&, Sense);
+template LineTransform<float> plan_lines<float>(const LineBatch&, Sense, LinePlans);
+template LineTransform<double> plan_lines<double>(const LineBatch&, Sense, LinePlans);
 
 }  // namespace lapse::cpu

@@ -10,6 +10,10 @@ namespace lapse::cpu {
 
 enum class Sense { forward, backward };
 
+/// FFTW's own plan for a batch of lines of 128 takes half as long again as that for one line at a time. The two round
+/// differently, and gevolution's scheme keeps its numbers to the last bit.
+enum class LinePlans { fastest, whole_batch };
+
 /// Lines this far apart are aligned, and do not compete for the same cache sets.
 constexpr Index line_stride(Index n) { return (n + 15) / 16 * 16 + 8; }
 
@@ -27,6 +31,6 @@ using LineTransform = std::function<void(std::complex<Real>*, std::complex<Real>
 
 /// For the main thread only.
 template <class Real>
-LineTransform<Real> plan_lines(const LineBatch& batch, Sense sense);
+LineTransform<Real> plan_lines(const LineBatch& batch, Sense sense, LinePlans plans);
 
 }  // namespace lapse::cpu

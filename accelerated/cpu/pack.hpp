@@ -1,5 +1,5 @@
 // SIMD packs, as the vector types of GCC and Clang: one source serves SSE2, AVX2, AVX-512 and NEON.
-// Shuffles stay within quads of four values, where they are cheap on all of those.
+// Shuffles within quads of four values are cheap on all of those, and others on AVX-512 alone.
 #pragma once
 
 #include <array>
@@ -79,6 +79,46 @@ std::array<V, 4> transpose(const std::array<V, 4>& m) {
   const V high23 = shuffle<2, 6, 3, 7>(m[2], m[3]);
   return {shuffle<0, 1, 4, 5>(low01, low23), shuffle<2, 3, 6, 7>(low01, low23), shuffle<0, 1, 4, 5>(high01, high23),
           shuffle<2, 3, 6, 7>(high01, high23)};
+}
+
+template <int Lane>
+constexpr int lane_index = Lane;
+
+/// The even or the odd runs of Length lanes, of `a` followed by `b`.
+template <int Parity, int Length, class V>
+V alternate(V a, V b) {
+  return [&]<int... I>(std::integer_sequence<int, I...>) {
+    return __builtin_shufflevector(a, b, lane_index<(I / Length * 2 + Parity) * Length + I % Length>...);
+  }
+  (std::make_integer_sequence<int, lanes_of<V>>{});
+}
+
+/// The lanes of the lower or the upper Half of `a` and `b`, in turn.
+template <int Half, class V>
+V zip(V a, V b) {
+  return [&]<int... I>(std::integer_sequence<int, I...>) {
+    return __builtin_shufflevector(a, b, lane_index<I / 2 + (2 * (I % 2) + Half) * lanes_of<V> / 2>...);
+  }
+  (std::make_integer_sequence<int, lanes_of<V>>{});
+}
+
+/// Lane 0 of each of the four packs, then lane 1 of each, and so on.
+template <class V>
+std::array<V, 4> interleave(const std::array<V, 4>& m) {
+  const auto once = [](const std::array<V, 4>& v) {
+    return std::array{zip<0>(v[0], v[2]), zip<1>(v[0], v[2]), zip<0>(v[1], v[3]), zip<1>(v[1], v[3])};
+  };
+  return once(once(m));
+}
+
+/// The inverse of interleave.
+template <class V>
+std::array<V, 4> deinterleave(const std::array<V, 4>& m) {
+  const auto once = [](const std::array<V, 4>& v) {
+    return std::array{alternate<0, 1>(v[0], v[1]), alternate<0, 1>(v[2], v[3]), alternate<1, 1>(v[0], v[1]),
+                      alternate<1, 1>(v[2], v[3])};
+  };
+  return once(once(m));
 }
 
 }  // namespace lapse::cpu

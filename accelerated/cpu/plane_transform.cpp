@@ -30,20 +30,20 @@ Index exchanged_size(const parallel::Decomposition& decomposition) {
 template <class Real>
 Index planes_in_batch(const parallel::Decomposition& decomposition, Index threads) {
   constexpr Index batch_modes = (Index{1} << 20) / sizeof(std::complex<Real>);
-  return threads *
-         std::max(Index{1}, batch_modes / (threads * decomposition.partition_kx.length * exchanged_rows(decomposition)));
+  return threads * std::max(Index{1}, batch_modes / (threads * decomposition.partition_kx.length *
+                                                     exchanged_rows(decomposition)));
 }
 
 }  // namespace
 
 template <class Real>
-PlaneTransform<Real>::PlaneTransform(const parallel::Domain& domain, const MeshLayout& layout)
+PlaneTransform<Real>::PlaneTransform(const parallel::Domain& domain, const MeshLayout& layout, LinePlans plans)
     : domain_(domain), layout_(layout), line_stride_(line_stride(layout.n)), scratch_(parallel::thread_count()) {
   const Index n = layout.n;
-  x_forward_ = plan_lines<Real>({n, batch_pairs, line_stride_, line_stride_}, Sense::forward);
-  x_backward_ = plan_lines<Real>({n, batch_pairs, line_stride_, line_stride_}, Sense::backward);
-  y_forward_ = plan_lines<Real>({n, domain.decomposition.kx.size(), line_stride_, n}, Sense::forward);
-  y_backward_ = plan_lines<Real>({n, domain.decomposition.kx.size(), n, line_stride_}, Sense::backward);
+  x_forward_ = plan_lines<Real>({n, batch_pairs, line_stride_, line_stride_}, Sense::forward, plans);
+  x_backward_ = plan_lines<Real>({n, batch_pairs, line_stride_, line_stride_}, Sense::backward, plans);
+  y_forward_ = plan_lines<Real>({n, domain.decomposition.kx.size(), line_stride_, n}, Sense::forward, plans);
+  y_backward_ = plan_lines<Real>({n, domain.decomposition.kx.size(), n, line_stride_}, Sense::backward, plans);
   // Every rank must cut the same batches, whatever its number of threads.
   double threads = parallel::thread_count();
   domain.along_y->max(std::span(&threads, 1));

@@ -19,7 +19,7 @@ using RowHook = std::function<void(Index, Range, Index)>;
 template <class Real>
 class PlaneTransform {
  public:
-  PlaneTransform(const parallel::Domain& domain, const MeshLayout& layout);
+  PlaneTransform(const parallel::Domain& domain, const MeshLayout& layout, LinePlans plans = LinePlans::fastest);
 
   /// From nodes to Mesh::modes, with the factor 1/n^3. `prepare` sees rows just before they are read.
   void forward(const MeshList<Real>& meshes, const RowHook& prepare = {});

@@ -32,11 +32,11 @@ struct TscCloud {
 template <class Real, formulae::Triangular Push>
 struct Interpolation<Real, Push> {
   __device__ static auto at(const Push& formula, const Site<Real>& lowest, const formulae::Three<Real>& offset) {
-    std::array<Real, Push::count> sums{};
+    std::array<formulae::Sample<Real>, Push::count> sums{};
     TscCloud<Real>(offset).for_each_node([&](formulae::Step step, Real weight) {
       const auto values = formula.node(Site<Real>{lowest.index(step), lowest.row_stride, lowest.plane_stride});
       LAPSE_UNROLL
-      for (int v = 0; v < Push::count; ++v) sums[v] += weight * values[v];
+      for (int v = 0; v < Push::count; ++v) sums[v].value += weight * values[v];
     });
     return sums;
   }

@@ -36,6 +36,7 @@ struct RelativisticPush {
   // Values are interpolated in fours, and their slopes cost extra, so those that need slopes come first.
   enum Value { chi_value, b_values, phi_value = 4, b_differences, phi_differences = 8 };
   static constexpr auto stagger = std::array < Stagger, Order == 1 ? 8 : 11 > {on_node, link_x, link_y, link_z};
+  static constexpr bool reads_slopes = true;
   const Real* phi;
   Three<const Real*> phi_by_axis;
   const Real* chi;
@@ -100,6 +101,7 @@ template <class Real, int Order>
 struct PhiPush {
   static constexpr Family family = Family::push;
   static constexpr auto stagger = std::array < Stagger, Order == 1 ? 1 : 4 > {};
+  static constexpr bool reads_slopes = Order == 1;
   const Real* phi;
   Three<const Real*> phi_by_axis;
   Real a_kick_squared;
@@ -144,6 +146,7 @@ template <class Real, int Order>
 struct NewtonianPush {
   static constexpr Family family = Family::push;
   static constexpr auto stagger = std::array < Stagger, Order == 1 ? 1 : 3 > {};
+  static constexpr bool reads_slopes = Order == 1;
   Three<const Real*> phi_by_axis;
   Real kick;       ///< n a dtau
   Real drift;      ///< dtau / a
@@ -176,6 +179,7 @@ template <class Real>
 struct PotentialFlow {
   static constexpr Family family = Family::push;
   static constexpr std::array stagger{on_node};
+  static constexpr bool reads_slopes = true;
   const Real* potential;
   Real factor;  ///< on the differences per cell
   bool sets_momenta;

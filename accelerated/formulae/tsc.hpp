@@ -124,6 +124,7 @@ template <class Real>
 struct TscNewtonianPush {
   static constexpr Family family = Family::push;
   static constexpr bool triangular = true;
+  static constexpr bool reads_slopes = false;
   static constexpr int count = 3;
   Three<const Real*> differences;  ///< 2 G_i / n
   Real kick;                       ///< n a dtau
@@ -135,8 +136,8 @@ struct TscNewtonianPush {
   }
 
   template <class V>
-  LAPSE_HOST_DEVICE Three<V> particle(const std::array<V, count>& s, Three<V>& q) const {
-    for (int i = 0; i < 3; ++i) q[i] = scale * q[i] - kick / 2 * s[i];
+  LAPSE_HOST_DEVICE Three<V> particle(const std::array<Sample<V>, count>& s, Three<V>& q) const {
+    for (int i = 0; i < 3; ++i) q[i] = scale * q[i] - kick / 2 * s[i].value;
     return {drift * q[0], drift * q[1], drift * q[2]};
   }
 };
@@ -146,6 +147,7 @@ template <class Real>
 struct TscRelativisticPush {
   static constexpr Family family = Family::push;
   static constexpr bool triangular = true;
+  static constexpr bool reads_slopes = false;
   static constexpr int count = 4;
   Three<const Real*> differences;  ///< 2 G_i / n
   PhiPush<Real, 2> geodesic;
@@ -155,9 +157,8 @@ struct TscRelativisticPush {
   }
 
   template <class V>
-  LAPSE_HOST_DEVICE Three<V> particle(const std::array<V, count>& s, Three<V>& q) const {
-    const std::array<Sample<V>, count> samples{{{s[0], {}}, {s[1], {}}, {s[2], {}}, {s[3], {}}}};
-    const Three<V> step = geodesic.particle(samples, q);
+  LAPSE_HOST_DEVICE Three<V> particle(const std::array<Sample<V>, count>& s, Three<V>& q) const {
+    const Three<V> step = geodesic.particle(s, q);
     return geodesic.drift == 0 ? Three<V>{} : step;
   }
 };

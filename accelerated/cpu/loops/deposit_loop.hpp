@@ -15,9 +15,8 @@ Wide<Real> interpolate_sections(const Real* sections, const std::int32_t* cells,
   const auto between = [](V lower, V upper, V weight) { return lower + weight * (upper - lower); };
   std::array<V, 4> edges{};
   unrolled<4>([&](auto k) {
-    const auto section = [&](int g) { return sections + 4 * Index{cells[4 * g + k]}; };
-    edges[k] = between(load_quads<Real>(section), load_quads<Real>([&](int g) { return section(g) + 4; }),
-                       shuffle<k, k, k, k>(offset[0], offset[0]));
+    const auto ends = load_quad_pairs<Real, 4>([&](int g) { return sections + 4 * Index{cells[4 * g + k]}; });
+    edges[k] = between(ends[0], ends[1], shuffle<k, k, k, k>(offset[0], offset[0]));
   });
   edges = transpose(edges);
   return between(between(edges[0], edges[1], offset[1]), between(edges[2], edges[3], offset[1]), offset[2]);
@@ -129,8 +128,7 @@ double deposit_row(const Formula& formula, const Work<Real, Family::deposit>& wo
     });
   }
   RowDepositor<Real, Formula> depositor(formula, layout.n, edges, ring.end());
-  for_each_block<true>(work, y, z, work.rows[z * layout.ny + y].size,
-                       [&](const Block<Real>& block, Index count, Index /*b*/) { depositor.deposit(block, count); });
+  for_each_block<true>(work, y, z, [&](const Block<Real>& block, Index count) { depositor.deposit(block, count); });
   return depositor.tally();
 }
 

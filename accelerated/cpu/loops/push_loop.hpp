@@ -21,8 +21,8 @@ std::array<Wide<Real>, 4> interpolate_quad(const Edges<Real>& edges, const std::
   const auto between = [](V lower, V upper, V weight) { return Line{lower + weight * (upper - lower), upper - lower}; };
   const auto edge = [&](int e) {
     const Real* first = edges[e] + 4 * QuadIndex;
-    return between(load_quads<Real>([&](int g) { return first + record_offsets[4 * g + K]; }),
-                   load_quads<Real>([&](int g) { return first + size + record_offsets[4 * g + K]; }), wx);
+    const auto ends = load_quad_pairs<Real, size>([&](int g) { return first + record_offsets[4 * g + K]; });
+    return between(ends[0], ends[1], wx);
   };
   const auto face = [&](int e) {
     const Line lower = edge(e);
@@ -58,51 +58,100 @@ auto interpolate(const Edges<Real>& edges, const std::uint32_t* record_offsets,
   return samples;
 }
 
-/// Interpolates the records around a row to the packs of one block.
+/// A push goes over this many blocks in several short passes, since the processor overlaps few turns of a long loop.
+constexpr Index batch_blocks = 12;
+
+/// Interpolates the records around a row to packs of particles, which are named by their first place in a batch.
 template <class Real, class Formula>
 class CellSampler {
  public:
-  /// All the offsets are stored before any is used, so the loads find them at once.
-  CellSampler(const Edges<Real>& edges, const Block<Real>& block, Index n) : edges_(edges) {
+  CellSampler(const Edges<Real>& edges, Index n) : edges_(edges), n_(n) {}
+
+  void locate(const Block<Real>& block, Index place) {
     for (Index first = 0; first < block_size; first += width<Real>) {
-      const auto cells = ParticlePack<Real>(block, first, 0, n).cell_x;
-      store(&record_offsets_[first], cells * record_size(Formula::stagger.size()));
+      const auto cells = ParticlePack<Real>(block, first, 0, n_).cell_x;
+      store(&record_offsets_[place + first], cells * record_size(Formula::stagger.size()));
     }
   }
 
-  auto operator()(const ParticlePack<Real>& pack, Index first) const {
-    return interpolate<Real, Formula>(edges_, &record_offsets_[first], pack.offset);
+  auto operator()(const ParticlePack<Real>& pack, Index place) const {
+    return interpolate<Real, Formula>(edges_, &record_offsets_[place], pack.offset);
   }
 
  private:
-  alignas(cache_line_bytes) std::array<std::uint32_t, block_size> record_offsets_;
-  const Edges<Real>& edges_;
+  alignas(cache_line_bytes) std::array<std::uint32_t, batch_blocks * block_size> record_offsets_;
+  const Edges<Real> edges_;
+  Index n_;
 };
 
 template <class Real, class Formula>
 class RowPusher {
  public:
-  RowPusher(const Formula& formula, Index n, Index cell_y, Index cell_z)
-      : formula_(formula), n_(n), row_y_(cell_y, n), row_z_(cell_z, n) {}
+  using Row = RowBlocks<Real, true>;
 
-  /// Moves the first `count` particles of a block, and flags those that leave the row.
-  BlockFlags push(Block<Real>& block, Index count, const auto& sampler) {
-    unsigned leavers = 0;
-#pragma GCC unroll 1
-    for (Index first = 0; first < count; first += width<Real>) {
-      leavers |= push_pack(block, first, count - first, sampler) << first;
+  RowPusher(const Formula& formula, Index n, Index cell_y, Index cell_z, BlockFlags* flags)
+      : formula_(formula), n_(n), row_y_(cell_y, n), row_z_(cell_z, n), flags_(flags) {}
+
+  /// Moves the particles of these blocks, and flags those that leave the row.
+  template <class Sampler>
+  void push(Row& row, Range batch, Sampler& sampler) {
+    const auto place_of = [&](Index b) { return (b - batch.begin) * block_size; };
+    for (Index b = batch.begin; b < batch.end; ++b) sampler.locate(row[b], place_of(b));
+    if constexpr (Formula::reads_slopes) {
+      // Stored samples would need all their slopes, and not only those that the formula reads.
+      for (Index b = batch.begin; b < batch.end; ++b) {
+        row.prefetch_beyond(b);
+        push_block(row, b, [&](const auto& pack, Index first) { return sampler(pack, place_of(b) + first); });
+      }
+    } else {
+      using Samples = std::invoke_result_t<Sampler, ParticlePack<Real>, Index>;
+      constexpr int count = std::tuple_size_v<Samples>;
+      std::array<std::array<V, count>, batch_blocks * block_size / width<Real>> values;
+      for (Index b = batch.begin; b < batch.end; ++b) {
+        row.prefetch_beyond(b);
+        for_each_pack(row, b, [&](const auto& pack, Index first) {
+          const Samples samples = sampler(pack, place_of(b) + first);
+          unrolled<count>([&](int v) { values[(place_of(b) + first) / width<Real>][v] = samples[v].value; });
+        });
+      }
+      for (Index b = batch.begin; b < batch.end; ++b) {
+        push_block(row, b, [&](const auto& /*pack*/, Index first) {
+          Samples samples{};
+          unrolled<count>([&](int v) { samples[v].value = values[(place_of(b) + first) / width<Real>][v]; });
+          return samples;
+        });
+      }
     }
-    return static_cast<BlockFlags>(leavers);
   }
 
+  [[nodiscard]] bool any_leave() const { return any_leave_ != 0; }
   /// 0, or NaN if anything was not finite.
   [[nodiscard]] double check() const { return sum_of_lanes(check_); }
 
  private:
   using V = Wide<Real>;
 
-  unsigned push_pack(Block<Real>& block, Index first, Index count, const auto& sampler) {
-    ParticlePack<Real> pack(block, first, count, n_);
+  void for_each_pack(const Row& row, Index b, const auto& act) const {
+    const Index count = row.particles_in(b);
+    const Index end = width<Real> == block_size ? block_size : count;
+#pragma GCC unroll 1
+    for (Index first = 0; first < end; first += width<Real>) {
+      act(ParticlePack<Real>(row[b], first, count - first, n_), first);
+    }
+  }
+
+  void push_block(const Row& row, Index b, const auto& sampler) {
+    Block<Real>& block = row[b];
+    unsigned leavers = 0;
+    for_each_pack(row, b,
+                  [&](const auto& pack, Index first) { leavers |= push_pack(block, first, pack, sampler) << first; });
+    flags_[b] = static_cast<BlockFlags>(leavers);
+    any_leave_ |= leavers;
+    // Only leavers need their IDs. The block itself is in the cache, and asking for it spares a branch.
+    prefetch<sizeof block.id>(leavers != 0 ? static_cast<const void*>(block.id.data()) : &block);
+  }
+
+  unsigned push_pack(Block<Real>& block, Index first, ParticlePack<Real> pack, const auto& sampler) {
     auto moves = pack.present;
     if constexpr (formulae::Selective<Formula>) {
       for (int lane = 0; lane < width<Real>; ++lane) {
@@ -124,10 +173,12 @@ class RowPusher {
   const Formula& formula_;
   Index n_;
   CellTest<Real> row_y_, row_z_;
+  BlockFlags* flags_;
+  unsigned any_leave_ = 0;
   V check_{};
 };
 
-/// Sweeps a tile with y running fastest. `open_row(y, z)` returns a function from a block of that row to its sampler.
+/// Sweeps a tile with y running fastest. `open_row(y, z)` returns the sampler of that row.
 template <class Real, class Formula, class OpenRow>
 double push_rows(const Formula& formula, const Work<Real, Family::push>& work, const OpenRow& open_row) {
   const MeshLayout layout = work.layout;
@@ -146,16 +197,15 @@ double push_rows(const Formula& formula, const Work<Real, Family::push>& work, c
     for (Index y = tile.y.begin; y < tile.y.end; ++y) {
       const Index count = waiting_in(y, z);
       if (count == 0) continue;
-      const auto sampler_of = open_row(y, z);
-      RowPusher<Real, Formula> pusher(formula, layout.n, work.y_begin + y, work.z_begin + z);
-      const Index blocks = parallel::divide_up(count, block_size);
-      unsigned any_leave = 0;
-      for_each_block<true>(work, y, z, count, [&](Block<Real>& block, Index size, Index b) {
-        work.flags[b] = pusher.push(block, size, sampler_of(block));
-        any_leave |= work.flags[b];
-      });
+      auto sampler = open_row(y, z);
+      RowBlocks<Real, true> row(work, y, z, count);
+      // The last particles will fill the gaps.
+      prefetch<sizeof(Block<Real>::id)>(row[row.size() - 1].id.data());
+      RowPusher<Real, Formula> pusher(formula, layout.n, work.y_begin + y, work.z_begin + z, work.flags);
+      for (Index b = 0; b < row.size(); b += batch_blocks)
+        pusher.push(row, {b, std::min(b + batch_blocks, row.size())}, sampler);
       check += pusher.check();
-      if (any_leave != 0) work.extract_leavers(z * layout.ny + y, std::span(work.flags, blocks));
+      if (pusher.any_leave()) work.extract_leavers(z * layout.ny + y, std::span(work.flags, row.size()));
     }
   }
   return check;
@@ -168,11 +218,8 @@ double loop(const Formula formula, const Work<Real, Family::push>& work) {
   const auto fill = [&](Real* records, Index y, Index z) {
     fill_records(records, layout, y, z, [&](const auto& at) { return formula.node(at); });
   };
-  return push_rows(formula, work, [&](Index y, Index z) {
-    return [edges = ring.open_edges(y, z, fill), n = layout.n](const Block<Real>& block) {
-      return CellSampler<Real, Formula>(edges, block, n);
-    };
-  });
+  return push_rows(formula, work,
+                   [&](Index y, Index z) { return CellSampler<Real, Formula>(ring.open_edges(y, z, fill), layout.n); });
 }
 
 }  // namespace lapse::cpu::LAPSE_INSTRUCTION_SET

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "accelerated/cpu/loops/mesh_loops.hpp"
-#include "accelerated/cpu/loops/motion.hpp"
+#include "accelerated/cpu/loops/row_blocks.hpp"
 
 namespace lapse::cpu::LAPSE_INSTRUCTION_SET {
 
@@ -65,8 +65,14 @@ void store_records(Real* records, const std::array<Wide<Real>, Count>& values) {
   unrolled<size / 4>([&](auto quad) {
     std::array<Wide<Real>, 4> four{};
     unrolled<std::min<int>(4, Count - 4 * quad)>([&](int i) { four[i] = values[4 * quad + i]; });
-    four = transpose(four);
-    unrolled<4>([&](int k) { store_quads(four[k], [&](int g) { return records + (4 * g + k) * Stride + 4 * quad; }); });
+    if constexpr (Stride == 4 && permutes_across_quads<Real>) {
+      four = interleave(four);
+      unrolled<4>([&](int k) { store(records + k * width<Real>, four[k]); });
+    } else {
+      four = transpose(four);
+      unrolled<4>(
+          [&](int k) { store_quads(four[k], [&](int g) { return records + (4 * g + k) * Stride + 4 * quad; }); });
+    }
   });
 }
 
@@ -77,13 +83,29 @@ std::array<Wide<Real>, Count> load_records(const Real* records) {
   std::array<Wide<Real>, Count> values{};
   unrolled<size / 4>([&](auto quad) {
     std::array<Wide<Real>, 4> four{};
-    unrolled<4>(
-        [&](int k) { four[k] = load_quads<Real>([&](int g) { return records + (4 * g + k) * Stride + 4 * quad; }); });
-    four = transpose(four);
+    if constexpr (Stride == 4 && permutes_across_quads<Real>) {
+      unrolled<4>([&](int k) { four[k] = load<Wide<Real>>(records + k * width<Real>); });
+      four = deinterleave(four);
+    } else {
+      unrolled<4>(
+          [&](int k) { four[k] = load_quads<Real>([&](int g) { return records + (4 * g + k) * Stride + 4 * quad; }); });
+      four = transpose(four);
+    }
     unrolled<std::min<int>(4, Count - 4 * quad)>([&](int i) { values[4 * quad + i] = four[i]; });
   });
   return values;
 }
+
+/// Asks for the nodes that a formula will read there, as far as an earlier row or plane has not brought them already.
+template <class Real>
+struct PrefetchingSite {
+  Site<Real, Wide<Real>> site;
+
+  Wide<Real> operator()(const Real* mesh, Step step = {}) const {
+    if (step.x == 0 && step.y == 0 && step.z >= 0) __builtin_prefetch(mesh + site.index(step));
+    return Wide<Real>{};
+  }
+};
 
 /// Fills the records of a row, with `values(site)` for its nodes and a copy of the first after the last.
 template <class Real, class Values>
@@ -92,7 +114,9 @@ void fill_records(Real* records, const MeshLayout layout, Index y, Index z, cons
   constexpr int size = record_size(std::tuple_size_v<std::invoke_result_t<Values, At>>);
   const Index first = layout.offset(y, z);
   for (Index x = 0; x < layout.n; x += width<Real>) {
-    store_records<Real>(records + x * size, values(At{first + x, layout.row_stride, layout.plane_stride}));
+    const At site{first + x, layout.row_stride, layout.plane_stride};
+    store_records<Real>(records + x * size, values(site));
+    values(PrefetchingSite<Real>{site.moved({0, 2, 0})});
   }
   std::memcpy(records + layout.n * size, records, size * sizeof(Real));
 }
@@ -129,53 +153,6 @@ V upper_weight(V offset) {
     return offset;
   } else {
     return offset * load<V>(lanes.data());
-  }
-}
-
-/// A pack of particles of one block. Lanes past the end of the row are at rest.
-template <class Real>
-struct ParticlePack {
-  using V = Wide<Real>;
-  using Mask = decltype(V{} < V{});
-
-  ParticlePack(const Block<Real>& block, Index first, Index present_count, Index n) {
-    V lane_numbers{};
-    for (int lane = 0; lane < width<Real>; ++lane) lane_numbers[lane] = static_cast<Real>(lane);
-    present = lane_numbers < static_cast<Real>(static_cast<int>(present_count));
-    unrolled<3>([&](int axis) {
-      x[axis] = load<Positions<Real>>(&block.x[axis][first]);
-      q[axis] = present ? load<V>(&block.q[axis][first]) : V{};
-      offset[axis] = locate<Real>(x[axis], n).offset;
-    });
-    cell_x = locate<Real>(x[0], n).cell;
-  }
-
-  Mask present;
-  std::array<Positions<Real>, 3> x;
-  formulae::Three<V> q, offset;
-  Pack<std::int32_t, width<Real>> cell_x;
-};
-
-/// Calls `act(block, particles in it, its number)` for the first `count` particles of row (y, z). Blocks lie anywhere
-/// in memory, so this asks ahead for their positions and, if `Momenta`, their momenta, on into the tile's next row.
-template <bool Momenta, class Real, Family Kind, class Act>
-void for_each_block(const Work<Real, Kind>& work, Index y, Index z, Index count, const Act& act) {
-  constexpr Index lead = 3;
-  constexpr Index bytes = sizeof(Block<Real>::x) + (Momenta ? sizeof(Block<Real>::q) : 0);
-  const Tile& tile = work.tile;
-  const ParticleList<Real>* row = work.rows + z * work.layout.ny + y;
-  const ParticleList<Real>* next =
-      y + 1 < tile.y.end ? row + 1 : work.rows + std::min(z + 1, tile.z.end - 1) * work.layout.ny + tile.y.begin;
-  const std::span blocks(row->blocks.data(), parallel::divide_up(count, block_size));
-  const std::span next_blocks(next->blocks);
-  __builtin_prefetch(next_blocks.data());
-  for (Index b = 0; b < std::ssize(blocks); ++b) {
-    const Index beyond = b + std::min(lead, std::ssize(blocks)) - std::ssize(blocks);
-    if (beyond < std::ssize(next_blocks)) {
-      const auto* ahead = reinterpret_cast<const char*>(beyond < 0 ? blocks[b + lead] : next_blocks[beyond]);
-      for (Index byte = 0; byte < bytes; byte += cache_line_bytes) __builtin_prefetch(ahead + byte);
-    }
-    act(*blocks[b], std::min(block_size, count - b * block_size), b);
   }
 }
 

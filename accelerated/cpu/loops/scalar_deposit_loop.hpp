@@ -12,7 +12,7 @@ void add_to_sections(const Formula& formula, const Block<Real>& block, Index cou
                      Wide<Real>& tally) {
   using V = Wide<Real>;
   alignas(cache_line_bytes) std::array<std::uint32_t, block_size> cells;
-  alignas(cache_line_bytes) std::array<Real, block_size * 8> corners;
+  alignas(cache_line_bytes) std::array<std::array<Real, 4 * block_size>, 2> shares;
   for (Index first = 0; first < count; first += width<Real>) {
     const ParticlePack<Real> pack(block, first, count - first, n);
     const auto share = formula.particle(pack.q);
@@ -21,20 +21,28 @@ void add_to_sections(const Formula& formula, const Block<Real>& block, Index cou
     const V above = share.values[0] * pack.offset[2];
     const V below = share.values[0] - above;
     const std::array edges{below - below * y, below * y, above - above * y, above * y};
-    std::array<V, 8> weights{};
+    std::array<V, 4> lower{};
+    std::array<V, 4> upper{};
     unrolled<4>([&](int e) {
-      weights[e] = edges[e] - edges[e] * x;
-      weights[4 + e] = edges[e] * x;
+      lower[e] = edges[e] - edges[e] * x;
+      upper[e] = edges[e] * x;
     });
-    store_records<Real>(&corners[first * 8], weights);
-    store(&cells[first], pack.cell_x);
+    store(&shares[0][4 * first], transpose(lower));
+    store(&shares[1][4 * first], transpose(upper));
+    store(&cells[first], 4 * pack.cell_x);
     tally += share.tally;
   }
-  for (Index i = 0; i < count; ++i) {
-    Real* lower = sections + 4 * Index{cells[i]};
-    store(lower, load<Quad<Real>>(lower) + load<Quad<Real>>(&corners[8 * i]));
-    store(lower + 4, load<Quad<Real>>(lower + 4) + load<Quad<Real>>(&corners[8 * i + 4]));
-  }
+  const auto add = [&](int i) {
+    // Particle 4 g + k of a pack has quad g of the transposed pack k.
+    const int in_pack = i % width<Real>;
+    const int place = 4 * (i - in_pack) + in_pack % 4 * width<Real> + in_pack / 4 * 4;
+    Real* section = sections + cells[i];
+    unrolled<2>([&](Index side) {
+      store(section + 4 * side, load<Quad<Real>>(section + 4 * side) + load<Quad<Real>>(&shares[side][place]));
+    });
+  };
+  if (count == block_size) return unrolled<block_size>(add);
+  for (int i = 0; i < count; ++i) add(i);
 }
 
 /// Hands the sections of cell row (y, z) to the formula.
@@ -48,6 +56,7 @@ double flush_sections(const Formula& formula, Real* sections, const MeshLayout l
     } else {
       edges = load_records<Real, 4>(sections + 4 * x);
     }
+    __builtin_prefetch(formula.rho + site.index({0, 3, 1}));
     V tally{};
     unrolled<4>([&](int e) {
       tally += formula.node(site.moved({0, e % 2, e / 2}), [&](int /*value*/) { return edges[e]; });
@@ -64,11 +73,10 @@ requires(Formula::stagger.size() == 1) double loop(const Formula formula, const 
   double sum = 0;
   for (Index z = work.tile.z.begin; z < work.tile.z.end; ++z) {
     for (Index y = work.tile.y.begin; y < work.tile.y.end; ++y) {
-      const Index size = work.rows[z * layout.ny + y].size;
-      if (size == 0) continue;
+      if (work.rows[z * layout.ny + y].size == 0) continue;
       std::fill_n(sections, 4 * (layout.n + 1), 0);
       Wide<Real> tally{};
-      for_each_block<Formula::reads_momenta>(work, y, z, size, [&](const Block<Real>& block, Index count, Index /*b*/) {
+      for_each_block<Formula::reads_momenta>(work, y, z, [&](const Block<Real>& block, Index count) {
         add_to_sections(formula, block, count, layout.n, sections, tally);
       });
       sum += sum_of_lanes(tally) + flush_sections(formula, sections, layout, y, z);

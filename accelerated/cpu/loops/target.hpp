@@ -17,6 +17,10 @@ constexpr int width = std::max<int>(4, LAPSE_VECTOR_BYTES / sizeof(Real));
 template <class Real>
 using Wide = Pack<Real, width<Real>>;
 
+/// Whether one instruction picks any lanes of two packs.
+template <class Real>
+constexpr bool permutes_across_quads = LAPSE_VECTOR_BYTES == 64;
+
 /// Bit i is set where lane i of a comparison of 32-bit integers is true.
 template <class Mask>
 unsigned lane_bits(Mask mask) {
@@ -63,6 +67,24 @@ Pack<Real, Lanes> load_quads(const Address& address) {
 #endif
   } else {
     return join(load_quads<Real, Lanes / 2, First>(address), load_quads<Real, Lanes / 2, First + Lanes / 8>(address));
+  }
+}
+
+/// The packs of load_quads for `address` and for the reals Distance further on.
+template <class Real, int Distance, class Address>
+std::array<Wide<Real>, 2> load_quad_pairs(const Address& address) {
+#ifdef __AVX512F__
+  if constexpr (Distance == 4 && width<Real> == 16) {
+    const auto two = [&](int g) -> Wide<Real> {
+      return _mm512_insertf32x8(_mm512_castps256_ps512(load<__m256>(address(g))), load<__m256>(address(g + 1)), 1);
+    };
+    const Wide<Real> low = two(0);
+    const Wide<Real> high = two(2);
+    return {alternate<0, 4>(low, high), alternate<1, 4>(low, high)};
+  } else
+#endif
+  {
+    return {load_quads<Real>(address), load_quads<Real>([&](int g) { return address(g) + Distance; })};
   }
 }
 

@@ -173,13 +173,11 @@ double loop(const Formula formula, const Work<Real, Family::deposit>& work) {
   double tally = 0;
   for (Index z = tile.z.begin; z < tile.z.end; ++z) {
     for (Index y = tile.y.begin; y < tile.y.end + 3; ++y) {
-      if (const Index size = y < tile.y.end ? work.rows[z * work.layout.ny + y].size : 0; size > 0) {
+      if (y < tile.y.end && work.rows[z * work.layout.ny + y].size > 0) {
         ring.open_around(y, z);
         TscRowDepositor<Real, Formula> depositor(formula, work.layout.n, y, ring);
-        const auto deposit = [&](const Block<Real>& block, Index count, Index /*b*/) {
-          depositor.deposit(block, count);
-        };
-        for_each_block<Formula::reads_momenta>(work, y, z, size, deposit);
+        for_each_block<Formula::reads_momenta>(
+            work, y, z, [&](const Block<Real>& block, Index count) { depositor.deposit(block, count); });
         tally += depositor.tally();
       }
       tally += ring.close(y - 1, z);

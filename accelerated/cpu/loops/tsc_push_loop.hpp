@@ -48,7 +48,9 @@ struct TscSampler {
   static constexpr int lanes = width<Real>;
   static constexpr int parts = (12 + lanes - 1) / lanes;
 
-  std::array<V, Count> operator()(const ParticlePack<Real>& pack, Index /*first*/) const {
+  static void locate(const Block<Real>& /*block*/, Index /*place*/) {}
+
+  auto operator()(const ParticlePack<Real>& pack, Index /*place*/) const {
     const formulae::TscWeights<V> x(pack.offset[0]);
     const formulae::TscWeights<V> y(pack.offset[1]);
     const formulae::TscWeights<V> z(pack.offset[2]);
@@ -77,11 +79,11 @@ struct TscSampler {
       });
     }
     const auto nodes = load_records<Real, 12, 16>(runs.data());
-    std::array<V, Count> values{};
+    std::array<formulae::Sample<V>, Count> samples{};
     unrolled<Count>([&](int v) {
-      values[v] = x.of_node[0] * nodes[v] + x.of_node[1] * nodes[4 + v] + x.of_node[2] * nodes[8 + v];
+      samples[v].value = x.of_node[0] * nodes[v] + x.of_node[1] * nodes[4 + v] + x.of_node[2] * nodes[8 + v];
     });
-    return values;
+    return samples;
   }
 
   const Real* records;
@@ -97,8 +99,7 @@ double loop(const Formula formula, const Work<Real, Family::push>& work) {
     fill_wide_records<4>(records, layout, y, z, [&](const auto& at) { return formula.node(at); });
   };
   return push_rows(formula, work, [&](Index y, Index z) {
-    const TscSampler<Real, Formula::count> sampler{work.scratch, ring.open_around(y, z, fill), ring.row_size()};
-    return [sampler](const Block<Real>& /*block*/) -> const auto& { return sampler; };
+    return TscSampler<Real, Formula::count>{work.scratch, ring.open_around(y, z, fill), ring.row_size()};
   });
 }
 

@@ -4,7 +4,7 @@ target_link_libraries(lapse_app PUBLIC lapse_run lapse_analysis lapse_cpu lapse_
 # None of the run time is spent here, and CLI11 is slow to optimise.
 target_compile_options(lapse_app PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 
-add_executable(lapse main.cpp)
+add_executable(lapse main.cpp short_spin.cpp)
 target_link_libraries(lapse PRIVATE lapse_app lapse_cuda_loader)
 if(LAPSE_HAS_CUDA)
   add_dependencies(lapse lapse_cuda)

@@ -40,11 +40,16 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
          [s] {
            s->deposit(formulae::MassDeposit<float>{s->work(), 1});
          }},
+        {"deposit_slow_energy" + suffix, 24 + 4 + 8,
+         [s] {
+           s->deposit(formulae::SlowEnergyDeposit<float>{s->work(), s->phi(), 1, 1});
+         }},
         {"deposit_sources" + suffix, 24 + 4 + 32,
          [s] {
            s->deposit(formulae::SourceDeposit<float>{s->work(), {s->v(0), s->v(1), s->v(2)}, s->phi(), 1, 1, 1});
          }},
         {"kick_gr" + suffix, 48 + 20, [s] { s->push_relativistic(1, 0); }},
+        {"kick_phi" + suffix, 48 + 4, [s] { s->push_by_phi(); }},
         {"kick_newton" + suffix, 48 + 4, [s] { s->push_newtonian(1, 0); }},
         {"drift_gr" + suffix, 48 + 20, [s, step] { s->push_relativistic(0, step), s->particles().migrate(); }},
         {"drift_newton" + suffix, 48 + 4, [s, step] { s->push_newtonian(0, step), s->particles().migrate(); }},
@@ -94,6 +99,10 @@ class Scene : public std::enable_shared_from_this<Scene<Engine>> {
     state.engine.push(
         formulae::RelativisticPush<float, 2>{phi(), {phi(), phi(), phi()}, state.chi.nodes(), b, 1, k, k, 1, d, d, d},
         particles());
+  }
+  void push_by_phi() {
+    sign_ = -sign_;
+    state.engine.push(formulae::PhiPush<float, 2>{phi(), {phi(), phi(), phi()}, 1, sign_, 1, 0, 0}, particles());
   }
   void push_newtonian(float kick, float drift) {
     sign_ = -sign_;

@@ -122,7 +122,8 @@ def against_gevolution(lapse: Path, scratch: Path, case: Path) -> Figure:
     figure, (values, *panels) = three_panels()
     for precision, axes in zip(("double", "single"), panels, strict=True):
         output = f"output path = {scratch / precision}/"
-        execute([lapse, "run", "settings.ini", "--precision", precision, "--set", output], folder=case)
+        options = ["--precision", precision, "--set", output, "--set", "scheme = gevolution"]
+        execute([lapse, "run", "settings.ini", *options], folder=case)
         for name, label in SPECTRA.items():
             theirs = last_spectrum(case / "expected", name)
             k, ours = last_spectrum(scratch / precision, name)[: len(theirs), :2].T

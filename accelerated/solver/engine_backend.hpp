@@ -6,9 +6,10 @@
 
 #include "accelerated/solver/checkpoint_arrays.hpp"
 #include "accelerated/solver/extension_meshes.hpp"
-#include "accelerated/solver/metric_solver.hpp"
+#include "accelerated/solver/first_order_solver.hpp"
 #include "accelerated/solver/mover.hpp"
 #include "accelerated/solver/observable.hpp"
+#include "accelerated/solver/velocity.hpp"
 #include "common/core/collective_try.hpp"
 
 namespace lapse::solver {
@@ -24,7 +25,8 @@ class EngineBackend final : public Backend {
   explicit EngineBackend(const Model& model, const Options&... options)
       : state_(model, options...),
         engine_(state_.engine),
-        solver_(state_, clock()),
+        phi_solver_(state_, clock()),
+        stress_solver_(state_, clock()),
         mover_(state_, clock()),
         checkpoint_arrays_(state_),
         extensions_(state_, mover_) {
@@ -87,7 +89,7 @@ class EngineBackend final : public Backend {
     if (phases.terms.empty()) {
       engine_.load_modes(phases.modes, field[0], store);
     } else {
-      solver_.realise(phases, field[0]);
+      phi_solver_.realise(phases, field[0]);
       engine_.apply_in_k_space(engine_.fft_forward(field.list(), no_stencils), {}, store);
     }
   }
@@ -111,19 +113,24 @@ class EngineBackend final : public Backend {
     if (!mover_.has_centred_flows()) return mover_.set_momenta(species, {}, state_.phi, -factor, old);
     mover_.set_centred_momenta(species, {}, state_.phi, state_.pool.lease()[0], -factor, old);
   }
-  void set_phi(const Potential& phi) override { replaced_phi(solver_.realise(phi, state_.phi)); }
+  void set_phi(const Potential& phi) override { replaced_phi(phi_solver_.realise(phi, state_.phi)); }
   void solve_screened_phi(double a, double screening, SpeciesSet species) override {
-    replaced_phi(solver_.solve_newtonian_phi(a, screening, species));
+    replaced_phi(phi_solver_.solve_newtonian_phi(a, screening, species));
   }
-  void solve_elliptic_b(SpeciesSet species) override { solver_.solve_elliptic_b(species); }
+  void solve_elliptic_b(SpeciesSet species) override { stress_solver_.solve_elliptic_b(species); }
 
   void update_velocity(double a, SpeciesSet species, double growth) override {
-    solver_.update_velocity(a, species, growth);
+    const auto stage = clock().time("velocity");
+    solver::update_velocity(state_, a, species, growth);
   }
-  MetricReport solve_metric(const MetricStep& step) override { return solver_.solve(step); }
-  void predict_metric(double dtau, const LinearAmplitude& chi_change) override { solver_.predict(dtau, chi_change); }
-  MetricReport solve_phi(const PhiStep& step) override { return solver_.solve_phi(step); }
-  MetricReport solve_stress(const StressStep& step) override { return solver_.solve_stress(step); }
+  MetricReport solve_metric(const MetricStep& step) override {
+    return FirstOrderSolver<E>(state_, clock()).solve(step);
+  }
+  void predict_metric(double dtau, const LinearAmplitude& chi_change) override {
+    phi_solver_.predict(dtau, chi_change);
+  }
+  MetricReport solve_phi(const PhiStep& step) override { return phi_solver_.solve_phi(step); }
+  MetricReport solve_stress(const StressStep& step) override { return stress_solver_.solve_stress(step); }
   MoveReport move(int species, const Move& move) override { return mover_.move(species, move); }
   [[nodiscard]] double largest_momentum(int species) override {
     double largest = engine_.largest_momentum(state_.species.at(species));
@@ -167,13 +174,14 @@ class EngineBackend final : public Backend {
 
   typename State<E>::Lease realised(const Potential& f) {
     auto field = state_.pool.lease();
-    solver_.realise(f, field[0]);
+    phi_solver_.realise(f, field[0]);
     return field;
   }
 
   State<E> state_;
   E& engine_;
-  MetricSolver<E> solver_;
+  PhiSolver<E> phi_solver_;
+  StressSolver<E> stress_solver_;
   Mover<E> mover_;
   CheckpointArrays<E> checkpoint_arrays_;
   EngineMeshes<E> extensions_;

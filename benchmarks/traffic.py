@@ -29,7 +29,7 @@ def shares(length: int, parts: int) -> list[int]:
 
 @dataclass(frozen=True)
 class Run:
-    """Traffic is summed over the ranks, and leaves out particles. Every rod must be at least two cells thick."""
+    """Traffic is summed over the ranks, and leaves out particles. Every subdomain must be at least two cells thick."""
 
     mesh: int
     along_z: int
@@ -52,11 +52,11 @@ class Run:
     def waves(self) -> int:
         return self.mesh // 2 + 1
 
-    def halos(self, meshes: int) -> Traffic:
+    def ghosts(self, meshes: int) -> Traffic:
         """Three layers along each axis that is cut, to two neighbours unless these are one."""
         row_bytes = (self.mesh + 3) * self.real_bytes
-        rods = ((self.along_z, self.mesh / self.along_y + 3), (self.along_y, self.mesh / self.along_z))
-        each = (Traffic(3 * meshes * rows * row_bytes, min(parts - 1, 2)) for parts, rows in rods if parts > 1)
+        cuts = ((self.along_z, self.mesh / self.along_y + 3), (self.along_y, self.mesh / self.along_z))
+        each = (Traffic(3 * meshes * rows * row_bytes, min(parts - 1, 2)) for parts, rows in cuts if parts > 1)
         return sum(each, Traffic()) * self.ranks
 
     def planes(self, meshes: int) -> Traffic:
@@ -80,16 +80,21 @@ class Run:
         return self.planes(meshes) + self.columns(meshes)
 
     def phi(self) -> Traffic:
-        return self.forward(1) * 2 + self.halos(1)
+        return self.forward(1) * 2 + self.ghosts(1)
 
     def chi_and_b(self) -> Traffic:
-        return self.forward(3) + self.columns(4) + self.planes(3) + self.halos(3) + self.planes(1) + self.halos(1)
+        return self.forward(3) + self.columns(4) + self.planes(3) + self.ghosts(3) + self.planes(1) + self.ghosts(1)
 
     def newtonian_step(self) -> Traffic:
-        return self.halos(1) + self.phi()
+        return self.ghosts(1) + self.phi()
 
     def relativistic_step(self) -> Traffic:
-        return self.halos(4) + self.phi() + self.chi_and_b()
+        """In gevolution's scheme."""
+        return self.ghosts(4) + self.phi() + self.chi_and_b()
+
+    def accurate_step(self, share_with_stress: float) -> Traffic:
+        """The mean of the accurate scheme's GR cycles, which also exchange the ghost cells of the predicted phi."""
+        return self.ghosts(1) * 2 + self.phi() + (self.ghosts(3) + self.chi_and_b()) * share_with_stress
 
 
 # The mesh and the ranks of each projected run, which has this many threads on a rank.

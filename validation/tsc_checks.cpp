@@ -41,6 +41,7 @@ void compare_tsc_step(Trial& trial, const Scene& scene, Gravity gravity, int ord
   });
   for (const double dtau_chi_and_b : {0.0, 11 * cell}) {
     comparison.compare(name_of(gravity) + (dtau_chi_and_b == 0 ? " move by phi" : " impulse"), [&](Backend& backend) {
+      backend.set_shear(shear);
       Move between = move;
       between.dtau_chi_and_b = dtau_chi_and_b;
       backend.move(0, between);

@@ -36,16 +36,22 @@ void warn_of_spurious_b(const Settings& settings, std::span<const SpeciesInfo> s
                         std::vector<std::string>& warnings) {
   if (!writes_b(settings.output)) return;
   const bool elliptic = settings.vector_method == VectorMethod::elliptic;
+  const double cell = settings.box_size / static_cast<double>(settings.n);
+  constexpr double cell_for_elliptic = 50;  // Mpc/h; docs/accuracy.md has the measurements
   if (elliptic && settings.scheme == Scheme::gevolution) {
     warnings.push_back(elliptic_b_of_gevolution(settings.gradient_order));
   } else if (elliptic && settings.gradient_order == 1) {
     warnings.emplace_back(
-        "vector method: with gradient order 1 and cells of 125 Mpc/h, the elliptic B has up to 1.8 times the power of "
+        "vector method: with gradient order 1 and cells of 125 Mpc/h, the elliptic B has up to 1.9 times the power of "
         "the parabolic one, and 160 times with 8 particles a cell; use gradient order 2 or 4");
+  } else if (elliptic && cell > cell_for_elliptic) {
+    warnings.emplace_back(
+        "vector method: in cells this large B comes from waves at the scale of the mesh, and the elliptic one has more "
+        "power than the parabolic: up to 15 % in cells of 125 Mpc/h, and 43 % in 500 Mpc/h; use cells of 50 Mpc/h or "
+        "less");
   }
 
   constexpr double cell_for_lpt = 20;  // Mpc/h; in smaller cells the true B outgrows its error
-  const double cell = settings.box_size / static_cast<double>(settings.n);
   if (!fills_cells_evenly(settings, species)) {
     warnings.emplace_back(
         "Ngrid: the cells do not hold a whole number of particles each, so a lattice's own flows show as B: at z = 10, "

@@ -22,12 +22,13 @@ const std::map<std::string, Lines> outputs{
     {"lightcone outputs", {"Gadget2", "phi", "chi", "B", "hij"}}};
 
 /// The bytes of the files of a run of a few cycles, by name.
-std::map<std::string, std::string> results(const std::string& gravity, Lines lines) {
+std::map<std::string, std::string> results(const Lines& physics, Lines lines) {
   const InputFolder folder;
-  lines.insert(lines.begin(), {"gravity theory = " + gravity, "output path = " + folder.path().string() + "/",
-                               "Ngrid = 8", "metric interval = 1", "tiling factor = 2", "snapshot redshifts = 70",
-                               "Pk redshifts = 70", "lightcone vertex = 0, 0, 0", "lightcone redshift = 70",
-                               "lightcone Nside = 2", "snapshot outputs =", "Pk outputs ="});
+  lines.insert(lines.begin(),
+               {"output path = " + folder.path().string() + "/", "Ngrid = 8", "metric interval = 1",
+                "tiling factor = 2", "snapshot redshifts = 70", "Pk redshifts = 70", "lightcone vertex = 0, 0, 0",
+                "lightcone redshift = 70", "lightcone Nside = 2", "snapshot outputs =", "Pk outputs ="});
+  lines.insert(lines.begin(), physics.begin(), physics.end());
   const Plan plan(read_settings(LAPSE_SOURCE_DIR "/tests/app/small.ini", lines), 1);
   const auto make_backend = [](const Model& model) { return cpu::make_backend(model, {Precision::float64, {}}); };
   std::ostringstream log;
@@ -42,26 +43,33 @@ std::map<std::string, std::string> results(const std::string& gravity, Lines lin
   return files;
 }
 
-void expect_each_alone_as_among_all(const std::string& gravity) {
+void expect_each_alone_as_among_all(const Lines& physics) {
   Lines everything;
   for (const auto& [key, names] : outputs) {
     everything.push_back(key + " =");
     for (const std::string& name : names) everything.back().append(" ").append(name).append(",");
   }
-  const auto expected = results(gravity, everything);
+  const auto expected = results(physics, everything);
   for (const auto& [key, names] : outputs) {
     for (const std::string& name : names) {
       const std::string line = std::string(key).append(" = ").append(name);
-      const auto found = results(gravity, {line});
+      const auto found = results(physics, {line});
       EXPECT_FALSE(found.empty()) << line;
       for (const auto& [file, bytes] : found) EXPECT_TRUE(bytes == expected.at(file)) << line << ": " << file;
     }
   }
 }
 
-TEST(EachOutputAlone, IsAsAmongAllOthersInGR) { expect_each_alone_as_among_all("GR"); }
+TEST(EachOutputAlone, IsAsAmongAllOthersInGevolutionsScheme) {
+  for (const char* gravity : {"gravity theory = GR", "gravity theory = Newton"})
+    expect_each_alone_as_among_all({gravity, "scheme = gevolution"});
+}
 
-TEST(EachOutputAlone, IsAsAmongAllOthersInNewtonMode) { expect_each_alone_as_among_all("Newton"); }
+// The parabolic b would differ by rounding, as it advances in two parts in a cycle that reads it.
+TEST(EachOutputAlone, IsAsAmongAllOthersInTheAccurateScheme) {
+  for (const char* gravity : {"gravity theory = GR", "gravity theory = Newton"})
+    expect_each_alone_as_among_all({gravity, "vector method = elliptic"});
+}
 
 }  // namespace
 }  // namespace lapse

@@ -15,9 +15,9 @@ def header_redshift(spectrum):
 
 class OutputTiming(Case):
     def test_exact_timing_converges_to_gevolution_timing(self):
-        def difference(step):
+        def difference(scheme, step):
             # Gadget-2 velocities are synchronised with the first-order gradient, whatever moved the particles.
-            settings = OUTPUTS | {"time step limit": step, "gradient order": 1}
+            settings = OUTPUTS | {"time step limit": step, "gradient order": 1, "scheme": scheme}
             settings |= {"snapshot redshifts": "9, 1", "Pk redshifts": "9, 1"}
             exact, other = (self.simulate(settings | {"output timing": t}, *DOUBLE) for t in ("exact", "gevolution"))
             errors = [file_error(file, other / file.name) for file in exact.glob("snap*_cdm")]
@@ -26,10 +26,11 @@ class OutputTiming(Case):
             self.assertEqual(len(errors), 6)
             return max(errors)
 
-        coarse, fine = difference(0.1), difference(0.01)
-        print(f"difference at step 0.1: {coarse:.1e}, at 0.01: {fine:.1e}")
-        self.assertLess(fine, coarse / 10)
-        self.assertLess(fine, 5e-4)
+        for scheme in "accurate", "gevolution":
+            coarse, fine = difference(scheme, 0.1), difference(scheme, 0.01)
+            print(f"{scheme}: difference at step 0.1: {coarse:.1e}, at 0.01: {fine:.1e}")
+            self.assertLess(fine, coarse / 10)
+            self.assertLess(fine, 5e-4)
 
     def test_with_exact_timing_all_files_of_an_output_share_its_time(self):
         listed = "200, 100, 3, 2.999, 0"

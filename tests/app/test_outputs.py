@@ -67,15 +67,19 @@ class Contents(Case):
 
     def test_gadget_has_the_particles_in_its_own_units_with_synchronous_velocities(self):
         raw, gadget = read_pcls(self.folder / "snap000_cdm.h5"), read_gadget(self.folder / "snap000_cdm")
+        self.assertLess(relative_error(299792.458 * raw.velocities / A**1.5, gadget.velocities), 1e-6)
         self.assertEqual([gadget.header[key] for key in ("a", "redshift", "box", "files")], [A, 1, 1000 * BOX, 1])
         self.assertAlmostEqual(gadget.header["mass"] * N**3 / (27.75 * OMEGA_MATTER * BOX**3), 1, delta=1e-3)
         np.testing.assert_allclose(gadget.positions, 1000 * BOX * raw.positions, rtol=1e-7)
 
-        phi, gradient = self.field("phi"), np.zeros_like(raw.positions)
+    def test_gevolutions_scheme_takes_half_a_step_of_lag_out_of_gadget_velocities(self):
+        folder = self.simulate({"scheme": "gevolution", "snapshot outputs": "phi, pcls, Gadget2"}, *DOUBLE)
+        raw, gadget = read_pcls(folder / "snap000_cdm.h5"), read_gadget(folder / "snap000_cdm")
+        phi, gradient = read_field(folder / "snap000_phi.h5"), np.zeros_like(raw.positions)
         for corner, index, weights in cloud_in_cell(raw.positions):
             across = np.roll(weights, 1, axis=1) * np.roll(weights, 2, axis=1)
             gradient += N * phi[index][:, None] * (2 * corner - 1) * across
-        lag = np.diff(np.loadtxt(self.folder / "run_background.dat")[-2:, 1]) / 2
+        lag = np.diff(np.loadtxt(folder / "run_background.dat")[-2:, 1]) / 2
         peculiar = 299792.458 * (raw.velocities / A - lag * gradient)
         self.assertLess(relative_error(peculiar / np.sqrt(A), gadget.velocities), 1e-5)
 

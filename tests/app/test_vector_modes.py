@@ -8,6 +8,7 @@ from formats import read_field, rms
 from harness import SMALL, Case, lapse, overrides
 
 N = 32
+LARGEST_BOX = 50 * N  # in which the elliptic B draws no warning
 SETTINGS = {"boxsize": 4000, "Ngrid": N, "tiling factor": N // 4, "time step limit": 0.04, "k-domain": "sphere"}
 SETTINGS |= {"correct displacement": "yes", "vector method": "elliptic", "Pk redshifts": "", "Pk outputs": ""}
 SETTINGS |= {"snapshot redshifts": 10, "snapshot outputs": "B"}
@@ -24,9 +25,9 @@ def power_by_shell(field):
 class VectorModes(Case):
     @classmethod
     @functools.cache
-    def b_field(cls, order, weights, method, inverted="no", scheme="accurate"):
+    def b_field(cls, order, weights, method, inverted="no", scheme="accurate", box=4000):
         choices = {"gradient order": order, "mass assignment": weights, "vector method": method, "scheme": scheme}
-        folder = cls.simulate(SETTINGS | choices | {"inverted phases": inverted})
+        folder = cls.simulate(SETTINGS | choices | {"inverted phases": inverted, "boxsize": box})
         return read_field(folder / "snap000_B.h5").astype(float)
 
     def odd_over_even(self, *choices, scheme="accurate"):
@@ -45,7 +46,8 @@ class VectorModes(Case):
 
     def test_both_methods_give_the_same_power_on_large_scales(self):
         for order, weights in (2, "CIC"), (2, "TSC"), (4, "TSC"):
-            elliptic, parabolic = (power_by_shell(self.b_field(order, weights, m)) for m in ("elliptic", "parabolic"))
+            fields = (self.b_field(order, weights, m, box=LARGEST_BOX) for m in ("elliptic", "parabolic"))
+            elliptic, parabolic = map(power_by_shell, fields)
             print(f"{weights}, order {order}: elliptic over parabolic {elliptic / parabolic}")
             np.testing.assert_allclose(elliptic, parabolic, rtol=0.1)
 
@@ -59,15 +61,16 @@ class Messages(Case):
         for settings, *phrases in (
             ({"scheme": "gevolution", "gradient order": 1}, "up to 400 times", "scheme = accurate"),
             ({"scheme": "gevolution"}, "0.6 to 1.1 times", "scheme = accurate"),
-            ({"gradient order": 1}, "1.8 times", "gradient order 2 or 4"),
+            ({"gradient order": 1}, "1.9 times", "gradient order 2 or 4"),
             ({"Ngrid": 3 * N, "vector method": "parabolic"}, "10000 times", "one particle a cell"),
+            ({"mass assignment": "TSC"}, "up to 15 %", "cells of 50 Mpc/h"),
             (lpt, "15 times", "LPT order = 1"),
         ):
             self.assert_ended(self.check(settings), 0, *phrases)
 
     def test_a_right_or_unwritten_b_draws_none(self):
         for settings in {}, {"mass assignment": "TSC"}, {"gradient order": 1, "snapshot outputs": "phi"}:
-            done = self.check(settings)
+            done = self.check(settings | {"boxsize": LARGEST_BOX})
             self.assert_ended(done, 0)
             self.assertNotIn(" B", done.stderr)
 

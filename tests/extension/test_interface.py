@@ -86,7 +86,7 @@ class Interface(Case):
 
     def test_sources_in_the_second_cycle(self):
         a = 1 / 100
-        phi, b = self.excess({"snapshot redshifts": 99}, ["phi", "B"])
+        phi, b = self.excess({"snapshot redshifts": 99, "scheme": "gevolution"}, ["phi", "B"])
         folder = self.run_probe({"snapshot redshifts": 99})
         tau, hubble = np.loadtxt(folder / "run_background.dat", usecols=(1, 3), unpack=True)
         dtau = tau[1] - tau[0]
@@ -96,6 +96,9 @@ class Interface(Case):
         self.assert_close(phi, -source / (K_SQUARED + friction) - 0.01 * K_SQUARED / (2 * a * friction), 2e-2)
         slope = N * (wave(0, 0, 1) - wave(0, 0, 1, shift=-1))
         self.assert_close(b, -2 * dtau / a * np.multiply.outer(slope, [3, 4, 0]), 1e-3)
+        # b' is proportional to a, which the accurate scheme takes in the middle of the step.
+        (b,) = self.excess({"snapshot redshifts": 99}, ["B"])
+        self.assert_close(b, -dtau * (A + a) / a**2 * np.multiply.outer(slope, [3, 4, 0]), 1e-3)
 
     def test_a_potential_can_cancel_gravity(self):
         for order in (1, 2, 4):

@@ -43,7 +43,7 @@ class Settings(Case):
         for settings, phrase in (
             ({"Pk outputs": "B"}, "once a cycle"),
             ({"tensor evolution": "yes"}, "once a cycle"),
-            ({"snapshot outputs": "Gadget2"}, "half a step"),
+            ({"snapshot outputs": "Gadget2", "scheme": "gevolution"}, "half a step"),
             ({"probe density": 0.5, "initial redshift": 1.5, "Tk file": "", "mPk file": "flat"}, "initial density"),
         ):
             folder = self.new_folder()

@@ -71,7 +71,7 @@ class Layouts(Case):
         random = np.random.default_rng(2)
         start = random.integers(0, 2**14, (3000, 3)) / 2**14 + 2**-15
         settings = self.from_particles(start, random.uniform(-0.5, 0.5, (3000, 3)))
-        settings |= {"snapshot outputs": "phi, B, pcls", "Pk outputs": "phi"}
+        settings |= {"snapshot outputs": "phi, B, pcls", "Pk outputs": "phi", "scheme": "gevolution"}
         run = Run(32, along_z, along_y, real_bytes=8)
         folder = self.simulate(settings, *DOUBLE, "-n", along_z, ranks=run.ranks)
         self.assert_same_files(self.simulate(settings, "--backend", "reference"), folder)

@@ -21,7 +21,10 @@ from runs import CUBE_16, EVERYTHING, assert_same
 OFTEN = {"snapshot redshifts": "20, 12, 8, 5, 3, 2, 1, 0.5, 0.2, 0", "hibernation wallclock interval": 0.02}
 PROBLEMS = {
     "cold matter": [SMALL, *overrides(ALL_OUTPUTS | OFTEN | {"Ngrid": 16, "tiling factor": 4})],
-    "neutrinos and a light cone": [EVERYTHING, *overrides(CUBE_16 | OFTEN | {"lightcone distance": 2000})],
+    "neutrinos and a light cone": [
+        EVERYTHING,
+        *overrides(CUBE_16 | OFTEN | {"lightcone distance": 2000, "scheme": "accurate"}),
+    ],
 }
 TARGETS = ("restart_cycle", "snap", None, "lightcone", None)
 

@@ -6,7 +6,7 @@ from harness import DOUBLE
 from runs import EVERYTHING
 from test_resume import Interrupted
 
-SETTINGS = {"hibernation redshifts": 0.2, "Courant factor": 2.5, "move limit": 1}
+SETTINGS = {"hibernation redshifts": 0.2, "Courant factor": 2.5, "move limit": 1, "scheme": "accurate"}
 
 
 class Cuda(Interrupted):

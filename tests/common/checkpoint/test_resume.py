@@ -42,7 +42,8 @@ class Interrupted(Case):
 class Resume(Interrupted):
     def test_each_cycle_in_a_job_of_its_own_gives_the_same_bytes(self):
         few = {"Courant factor": 48, "time step limit": 0.6}
-        for ranks, options in ((None, []), (2, DOUBLE)):
+        for scheme, ranks, options in (("accurate", None, []), ("accurate", 2, DOUBLE), ("gevolution", None, [])):
+            few["scheme"] = scheme
             straight = self.simulate(few, *CPU, *options, file=EVERYTHING, ranks=ranks)
             folder = self.new_folder()
             jobs = 0
@@ -56,7 +57,7 @@ class Resume(Interrupted):
         assert_same(straight, folder)
 
     def test_other_ranks_and_back_ends_agree(self):
-        settings = CUBE_16 | {"hibernation redshifts": 0.2}
+        settings = CUBE_16 | {"hibernation redshifts": 0.2, "scheme": "accurate"}
         straight = self.simulate(settings, *CPU, *DOUBLE, file=EVERYTHING, ranks=3)
         for ranks, options in ((4, [*CPU, "-n", 2, "-m", 2]), (None, CPU), (None, ["--backend", "reference"])):
             folder = self.rewound(straight, "restart000.checkpoint")
@@ -81,12 +82,23 @@ class Resume(Interrupted):
 
     def test_between_two_solves_of_chi_and_b(self):
         for outputs in "phi, chi, v", "phi, B":
-            settings = {"metric interval": 3, "time step limit": 0.4, "snapshot outputs": outputs, "Pk outputs": outputs}
+            settings = {
+                "metric interval": 3,
+                "time step limit": 0.4,
+                "snapshot outputs": outputs,
+                "Pk outputs": outputs,
+            }
             straight = self.simulate(settings, *CPU)
             folder = self.new_folder()
             while not (folder / "run_timing.json").exists():
                 self.run_in(folder, settings | STOP, *CPU, "--resume", file=SMALL)
             assert_same(straight, folder)
+
+    def test_settings_that_name_no_scheme_take_the_checkpoints(self):
+        straight = self.simulate({"scheme": "gevolution", "hibernation redshifts": 10}, *CPU)
+        folder = self.rewound(straight, ".checkpoint")
+        self.run_in(folder, {}, *CPU, "--resume", file=SMALL)
+        assert_same(straight, folder)
 
     def test_each_format_resumes_with_the_scheme_that_wrote_it(self):
         for version, scheme, other in (1, "gevolution", "accurate"), (2, "accurate", "gevolution"):
@@ -95,7 +107,8 @@ class Resume(Interrupted):
             shutil.copy(EVERYTHING.with_name(f"format-{version}.checkpoint"), folder / "restart000.checkpoint")
             refused = self.run_in(folder, {"scheme": other}, *CPU, "--resume", status=2)
             self.assertRegex(refused.stderr, f"scheme was '{scheme}', and is now '{other}'")
-            self.assertIn("restart000.checkpoint at cycle", self.run_in(folder, {}, *CPU, *DOUBLE, "--resume").stdout)
+            done = self.run_in(folder, {"scheme": scheme} if version > 1 else {}, *CPU, *DOUBLE, "--resume")
+            self.assertIn("restart000.checkpoint at cycle", done.stdout)
             self.assert_later_files_close(straight, folder, 1e-8)
 
     def test_signals(self):

@@ -180,7 +180,12 @@ class Warnings(Lattices):
 
     def test_sound_set_ups_draw_none(self):
         demo = SOURCE / "data" / "demo.ini"
-        for settings in {}, {"Ngrid": 128}, {"scheme": "gevolution"}, {"gradient order": 1}, {"tiling factor": 32}:
+        finer = {
+            "Ngrid": 128,
+            "Pk outputs": "delta, phi",
+            "snapshot outputs": "phi",
+        }  # B would draw a warning of its own
+        for settings in {}, finer, {"scheme": "gevolution"}, {"gradient order": 1}, {"tiling factor": 32}:
             self.assertEqual(self.warnings(settings, demo), "", settings)
         self.assertEqual(self.warnings({}, SOURCE / "data" / "light_cone.ini"), "")
 

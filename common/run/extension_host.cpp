@@ -17,9 +17,11 @@ void with_each(const Plan& plan, Backend& backend, const Cycle& cycle, const Act
   const auto a_after = [&background = plan.background, a = cycle.a](double dtau) {
     return background.advance(background.advance(a, dtau / 2), dtau / 2);
   };
+  const double dtau_old = cycle.number == plan.cycles.front().number ? 0 : cycle.dtau_old;
   for (const auto& instance : plan.settings.extensions) {
     const auto stage = backend.clock().time_whole("extension " + instance->name);
-    extension::Step step(backend.extra_fields(), {cycle.a, cycle.hubble, cycle.tau, cycle.dtau, a_after});
+    extension::Step step(backend.extra_fields(), {cycle.a, cycle.hubble, cycle.tau, cycle.dtau, a_after, dtau_old,
+                                                  cycle.second_order.has_value()});
     act(*instance, step);
   }
 }

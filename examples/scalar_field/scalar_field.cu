@@ -38,7 +38,9 @@ class ScalarField final : public extension::Extension {
   }
 
   void add_sources(extension::Step& step, extension::Sources& sources) override {
-    const State now = state(step.time().a);
+    const extension::Time& time = step.time();
+    if (time.metric_is_predicted && time.dtau_old > 0) evolve(step, -time.dtau_old / 2, 0);
+    const State now = state(time.a);
     sources.add_density(Density{now, critical_density_});
     sources.add_momentum(Momentum{now, critical_density_});
     sources.add_stress(Stress{now, critical_density_});
@@ -48,16 +50,22 @@ class ScalarField final : public extension::Extension {
     step.update(density_, Density{state(step.time().a), critical_density_});
   }
 
-  /// Waves cross many cells in a cycle, so the field takes leapfrog substeps in the cycle's metric.
+  /// If it can, it leaves half of the step to the next cycle's metric, which makes the error one of second order.
   void advance(extension::Step& step) override {
+    evolve(step, 0, step.time().dtau / (step.time().metric_is_predicted ? 2 : 1));
+  }
+
+ private:
+  /// Between two times that count from the cycle's. Waves cross many cells in a cycle, so it takes leapfrog substeps.
+  void evolve(extension::Step& step, double from, double to) {
     const extension::Time& time = step.time();
-    const double last_a = time.a_after(time.dtau);
+    const double last_a = time.a_after(to);
     const double fastest = std::sqrt(12 * side_ * side_ + last_a * last_a * step.largest(Curvature{state(time.a)}));
-    const double count = std::ceil(fastest * time.dtau / phase_step_);
+    const double count = std::ceil(fastest * (to - from) / phase_step_);
     if (!(count < 1e6)) throw std::runtime_error("the scalar field has run away");
 
-    const double dtau = time.dtau / count;
-    const auto after = [&](double substeps) { return state(time.a_after(substeps * dtau)); };
+    const double dtau = (to - from) / count;
+    const auto after = [&](double substeps) { return state(time.a_after(from + substeps * dtau)); };
     step.update(dp_, Kick{after(0), dtau / 2});
     for (int done = 1; done <= count; ++done) {
       step.update(ds_, Drift{after(done - 0.5), dtau});
@@ -65,7 +73,6 @@ class ScalarField final : public extension::Extension {
     }
   }
 
- private:
   [[nodiscard]] State state(double a) const { return {ds_, dp_, background_.at(a), a, potential_}; }
 
   double mass_ = extension::required;  // in H0

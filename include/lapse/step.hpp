@@ -14,8 +14,11 @@ struct Time {
   double hubble = 0;  ///< a' / a
   double tau = 0;     ///< conformal
   double dtau = 0;    ///< the coming step; 0 in the last cycle
-  /// The scale factor so much conformal time later, for a time within the step.
+  /// The scale factor so much conformal time later, for a time within the coming step or the one before.
   std::function<double(double)> a_after;
+  double dtau_old = 0;  ///< the step before; 0 in the first cycle
+  /// Whether add_sources() sees the metric of this time. A state can then take half of each step in either metric.
+  bool metric_is_predicted = false;
 };
 
 class Step {

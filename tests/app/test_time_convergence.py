@@ -30,10 +30,13 @@ class Convergence(Case):
         tables = {name: [np.loadtxt(path) for path in sorted(folder.glob(f"pk*_{name}.dat"))] for name in quantities}
         return {name: np.concatenate([t[t[:, 0] <= largest_k, 1] for t in found]) for name, found in tables.items()}
 
-    def assert_second_order(self, label, settings, quantities=("phi", "delta", "chi", "B", "hij")):
-        runs = [self.spectra(settings | {"time step limit": step}, quantities) for step in STEPS]
+    def assert_second_order(self, label, settings, quantities=("phi", "delta", "chi", "B", "hij"), phases=("no",)):
+        runs = [
+            [self.spectra(settings | {"time step limit": step, "inverted phases": sign}, quantities) for sign in phases]
+            for step in STEPS
+        ]
         for name in quantities:
-            coarse, stock, fine, finest = (run[name] for run in runs)
+            coarse, stock, fine, finest = (sum(run[name] for run in pair) for pair in runs)
             exact = finest + (finest - fine) / 3
             errors = [power / exact - 1 for power in (coarse, stock, fine)]
             worst = np.abs(errors[1]).max()
@@ -86,7 +89,8 @@ class Long(Convergence):
             self.assert_second_order("linear species", LINEAR | {"boxsize": box})
 
     def test_neutrino_particles(self):
-        self.assert_second_order("neutrinos", NEUTRINOS | {"boxsize": 16000})
+        """Shot noise is not smooth in time. In a pair of runs its product with the signal cancels."""
+        self.assert_second_order("neutrinos", NEUTRINOS | {"boxsize": 16000}, phases=("no", "yes"))
 
     def test_tensor_evolution(self):
         self.assert_second_order("tensor evolution", {"boxsize": 16000, "tensor evolution": "yes"}, ["hij_dyn"])

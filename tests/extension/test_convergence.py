@@ -7,7 +7,7 @@ import test_time_convergence as time_step
 
 class WithSources(time_step.Convergence):
     def test_density_momentum_and_stress(self):
-        self.assert_second_order("probe", {"boxsize": 4000, "extensions": "probe", "probe source": 1e-4})
+        self.assert_second_order("probe", {"boxsize": 4000, "extensions": "probe", "probe source": 1e-6})
 
     def test_a_field_that_evolves(self):
         scalar = {"extensions": "scalar", "scalar mass": 1.5, "scalar self coupling": 0.5, "scalar initial value": 1.6}

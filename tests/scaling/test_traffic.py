@@ -18,6 +18,7 @@ class Quick(Case):
         precision = "single" if run.real_bytes == 4 else "double"
         options = ["-n", run.along_z, "-m", run.along_y, "--precision", precision]
         settings = STILL | {"Ngrid": run.mesh, "gravity theory": gravity, "Courant factor": 1000, "scheme": scheme}
+        settings["metric interval"] = 8 if scheme == "accurate" else 1
         timing = read_timing(self.simulate(settings, *options, ranks=run.ranks))
         if gravity == "GR" and scheme == "accurate":  # chi and B are solved for in the first cycle and the last
             expected = run.accurate_step(2 / timing["cycles"]) * timing["cycles"] + (run.phi() + run.ghosts(1)) * -1

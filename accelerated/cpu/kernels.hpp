@@ -21,25 +21,24 @@
 namespace lapse::cpu {
 
 template <class Real>
-using Formulae =
-    std::tuple<formulae::Affine<Real>, formulae::Accumulate<Real>, formulae::ThreePoint<Real>, formulae::Velocity<Real>,
-               formulae::PhiSource<Real>, formulae::CorrectPhi<Real>, formulae::PhiStress<Real>,
-               formulae::PhiStressDivergence<Real, 0>, formulae::PhiStressDivergence<Real, 1>,
-               formulae::PhiStressDivergence<Real, 2>, formulae::ScreenedPoisson<Real>, formulae::Helmholtz<Real>,
-               formulae::TensorModes<Real>, formulae::MassDeposit<Real>, formulae::EnergyDeposit<Real>,
-               formulae::MomentumDeposit<Real>, formulae::FlowDeposit<Real>, formulae::SpreadDeposit<Real>,
-               formulae::StressDeposit<Real>, formulae::SourceDeposit<Real>, formulae::SlowEnergyDeposit<Real>,
-               formulae::DivergenceDeposit<Real>, formulae::PhiPush<Real, 1>, formulae::PhiPush<Real, 2>,
-               formulae::RelativisticPush<Real, 1>, formulae::RelativisticPush<Real, 2>,
-               formulae::NewtonianPush<Real, 1>, formulae::NewtonianPush<Real, 2>, formulae::PotentialFlow<Real>,
-               // Flows that follow the force.
-               formulae::NodeMomentum<Real>, formulae::RotationOnLinks<Real>,
-               formulae::Selected<formulae::NewtonianPush<Real, 2>>,
-               // TSC.
-               formulae::TscMassDeposit<Real>, formulae::TscFlowDeposit<Real>, formulae::TscEnergyDeposit<Real>,
-               formulae::TscSlowEnergyDeposit<Real>, formulae::CentralDifferences<Real>,
-               formulae::TscNewtonianPush<Real>, formulae::Selected<formulae::TscNewtonianPush<Real>>,
-               formulae::TscRelativisticPush<Real>, formulae::RelativisticPush<Real, 0>>;
+using Formulae = std::tuple<
+    formulae::Affine<Real>, formulae::Accumulate<Real>, formulae::ThreePoint<Real>, formulae::Velocity<Real>,
+    formulae::PhiSource<Real>, formulae::CorrectPhi<Real>, formulae::PhiStress<Real>,
+    formulae::PhiStressDivergence<Real, 0>, formulae::PhiStressDivergence<Real, 1>,
+    formulae::PhiStressDivergence<Real, 2>, formulae::ScreenedPoisson<Real>, formulae::Helmholtz<Real>,
+    formulae::TensorModes<Real>, formulae::MassDeposit<Real>, formulae::EnergyDeposit<Real>,
+    formulae::MomentumDeposit<Real>, formulae::FlowDeposit<Real>, formulae::SpreadDeposit<Real>,
+    formulae::StressDeposit<Real>, formulae::SourceDeposit<Real>, formulae::SlowEnergyDeposit<Real>,
+    formulae::DivergenceDeposit<Real>, formulae::PhiPush<Real, 1>, formulae::PhiPush<Real, 2>,
+    formulae::RelativisticPush<Real, 1>, formulae::RelativisticPush<Real, 2>, formulae::NewtonianPush<Real, 1>,
+    formulae::NewtonianPush<Real, 2>, formulae::PotentialFlow<Real>, formulae::KickOnly<formulae::PhiPush<Real, 2>>,
+    // Flows that follow the force.
+    formulae::NodeMomentum<Real>, formulae::RotationOnLinks<Real>, formulae::Selected<formulae::NewtonianPush<Real, 2>>,
+    // TSC.
+    formulae::TscMassDeposit<Real>, formulae::TscFlowDeposit<Real>, formulae::TscEnergyDeposit<Real>,
+    formulae::TscSlowEnergyDeposit<Real>, formulae::CentralDifferences<Real>, formulae::TscNewtonianPush<Real>,
+    formulae::Selected<formulae::TscNewtonianPush<Real>>, formulae::TscRelativisticPush<Real>,
+    formulae::KickOnly<formulae::TscRelativisticPush<Real>>, formulae::RelativisticPush<Real, 0>>;
 
 /// The piece of work that one call of a kernel does.
 template <class Real, formulae::Family>

@@ -21,6 +21,21 @@ concept Selective = requires(Formula formula) {
   formula.selection;
 };
 
+/// A push without its drift, which the compiler then leaves out. No particle moves, even if its momentum is not finite.
+template <class Push>
+struct KickOnly : Push {
+  static constexpr bool stationary = true;
+
+  template <class Samples, class V>
+  LAPSE_HOST_DEVICE Three<V> particle(const Samples& s, Three<V>& q) const {
+    Push::particle(s, q);
+    return {};
+  }
+};
+
+template <class Formula>
+concept Stationary = Formula::stationary;
+
 /// f_i(x + e_i) - f_i(x - e_i). With f_i = phi this gives the gradient of second order, and with
 /// f_i = phi - (phi(x + e_i) - 2 phi + phi(x - e_i)) / 6 that of fourth order.
 template <class Real>

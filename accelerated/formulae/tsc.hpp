@@ -142,7 +142,7 @@ struct TscNewtonianPush {
   }
 };
 
-/// As PhiPush. Without a drift no particle moves, even if its momentum is not finite.
+/// As PhiPush.
 template <class Real>
 struct TscRelativisticPush {
   static constexpr Family family = Family::push;
@@ -158,8 +158,7 @@ struct TscRelativisticPush {
 
   template <class V>
   LAPSE_HOST_DEVICE Three<V> particle(const std::array<Sample<V>, count>& s, Three<V>& q) const {
-    const Three<V> step = geodesic.particle(s, q);
-    return geodesic.drift == 0 ? Three<V>{} : step;
+    return geodesic.particle(s, q);
   }
 };
 

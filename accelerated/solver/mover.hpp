@@ -21,6 +21,7 @@ class Mover {
     const Gradient gradient = gradient_of(state_.phi);
     const ByAxis& phi = gradient.by_axis;
     if (state_.is_relativistic() && move.dtau_chi_and_b == 0) {
+      if (centred && move.dtau_drift == 0) return kick_only(by_phi_alone<2>(move, phi), species);
       return centred ? push(by_phi_alone<2>(move, phi), species) : push(by_phi_alone<1>(move, phi), species);
     }
     if (state_.is_relativistic()) {
@@ -106,10 +107,9 @@ class Mover {
       const auto all = newtonian<2>(move, {});
       return push(formulae::TscNewtonianPush<Real>{gradient.differences(), all.kick, all.drift, all.scale}, species);
     }
-    formulae::TscRelativisticPush<Real> by_phi{gradient.differences(), by_phi_alone<2>(move, {})};
-    if (move.dtau_chi_and_b == 0) return push(by_phi, species);
-    by_phi.geodesic.drift = 0;
-    engine_.push(by_phi, state_.species[species]);
+    const formulae::TscRelativisticPush<Real> by_phi{gradient.differences(), by_phi_alone<2>(move, {})};
+    if (move.dtau_chi_and_b == 0) return move.dtau_drift == 0 ? kick_only(by_phi, species) : push(by_phi, species);
+    kick_only(by_phi, species);
     const Real* chi = state_.ensure_allocated(state_.chi).nodes();
     return push(relativistic<0>(move, {chi, chi, chi}), species);
   }
@@ -169,6 +169,13 @@ class Mover {
             .shear = state_.shear,
             .chi_in_kick = real(chi_share(move.dtau_kick)),
             .chi_in_drift = real(chi_share(move.dtau_drift) / chi_share(move.dtau_kick))};
+  }
+
+  template <class Formula>
+  MoveReport kick_only(const Formula& formula, int species) {
+    const auto stage = clock_.time("kick and drift");
+    const bool finite = engine_.push(formulae::KickOnly<Formula>{formula}, state_.species.at(species));
+    return {.finite = engine_.domain().total(finite ? 0 : 1) == 0};
   }
 
   template <class Formula>

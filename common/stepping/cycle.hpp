@@ -19,9 +19,10 @@ struct Due {
 struct SecondOrder {
   double dtau_implicit = 0;  ///< these two as in PhiStep
   double rate_gain = 0;
-  bool extrapolates_chi = false;  ///< with the same gain
-  bool synchronised = false;      ///< the momenta are kicked to tau once phi is known
-  double closing_kick = 0;        ///< the duration of that kick
+  bool extrapolates_chi = false;    ///< with the same gain
+  bool follows_linear_chi = false;  ///< which is then brought to tau in each cycle, and not only by a solve
+  bool synchronised = false;        ///< the momenta are kicked to tau once phi is known
+  double closing_kick = 0;          ///< the duration of that kick
   /// The b_weight that brings the parabolic b to tau, and that which then takes it halfway to the next solve.
   double b_behind = 0, b_ahead = 0;
   bool output_reads_b = false;  ///< so the second weight waits until the output is written

@@ -65,6 +65,21 @@ void mark_b_weights(Cycle& from, Cycle& to) {
   }
 }
 
+/// For the longest wave, chi / phi goes as the share of radiation times (H / k)^2. docs/running.md has the
+/// measurements.
+bool has_strong_linear_chi(const Cycle& cycle) { return cycle.hubble * cycle.hubble / cycle.a > 25; }
+
+/// Between two solves chi and b act by the trapezoidal rule: at the solves alone, or in each cycle.
+void mark_impulses(Cycle& from, Cycle& to, bool follows_linear_chi) {
+  for (Cycle* begin = &from; begin != &to;) {
+    Cycle* end = follows_linear_chi ? begin + 1 : &to;
+    begin->second_order->dtau_chi_and_b += (end->tau - begin->tau) / 2;
+    end->second_order->dtau_chi_and_b = (end->tau - begin->tau) / 2;
+    end->second_order->follows_linear_chi = follows_linear_chi;
+    begin = end;
+  }
+}
+
 void mark_solves(std::vector<Cycle>& cycles, const Settings& settings, Index interval) {
   const OutputSettings& output = settings.output;
   const bool always = settings.gravity == Gravity::general_relativity || writes_parabolic_b(settings) ||
@@ -84,8 +99,7 @@ void mark_solves(std::vector<Cycle>& cycles, const Settings& settings, Index int
     if (!due) continue;
     if (last != nullptr) {
       if (always && cycle.tau > last->tau) mark_b_weights(*last, cycle);
-      last->second_order->dtau_chi_and_b += (cycle.tau - last->tau) / 2;
-      cycle.second_order->dtau_chi_and_b = (cycle.tau - last->tau) / 2;
+      mark_impulses(*last, cycle, settings.linear.any() && (interval == 1 || has_strong_linear_chi(*last)));
     }
     last = &cycle;
   }
@@ -120,9 +134,6 @@ void mark_second_order(std::vector<Cycle>& cycles, const Settings& settings, con
   for (Cycle& cycle : cycles) cycle.second_order = SecondOrder{.extrapolates_chi = extrapolates_chi, .slow = slow};
   mark_phi_weights(cycles);
   mark_solves(cycles, settings, interval);
-  // The linear chi is too large to act in impulses, and is up to date in every cycle.
-  if (!settings.linear.any()) return;
-  for (Cycle& cycle : cycles) cycle.second_order->dtau_chi_and_b = (cycle.dtau_old + cycle.dtau) / 2;
 }
 
 }  // namespace lapse

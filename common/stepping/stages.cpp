@@ -79,7 +79,8 @@ MetricReport solve_metric(Dynamics& backend, const Cycle& cycle, const LinearSou
     return checked(cycle, backend.solve_metric(first_order_step(cycle, linear)));
   }
   const SecondOrder& weights = *cycle.second_order;
-  if (cycle.dtau_old > 0) backend.predict_metric(cycle.dtau_old, difference(linear.chi, earlier_chi));
+  const LinearAmplitude chi_change = weights.follows_linear_chi ? difference(linear.chi, earlier_chi) : nullptr;
+  if (cycle.dtau_old > 0) backend.predict_metric(cycle.dtau_old, chi_change);
   hooks.add_sources();
   MetricReport report = checked(cycle, backend.solve_phi(phi_step(cycle, weights, linear)));
   if (weights.synchronised) hooks.synchronise();

@@ -109,6 +109,8 @@ double flush_records(const Formula& formula, Real* records, const MeshLayout lay
     line(value)[n] = records[value];
   }
   return sum_over_row<Real>(layout, y, z, [&]<class V>(const Site<Real, V>& site, Index x) {
+    static_cast<void>(
+        formula.node(PrefetchingSite<Real, V>{site}, [](int /*value*/, int /*step*/ = 0) { return V{}; }));
     return formula.node(site, [&](int value, int step = 0) { return load<V>(line(value) + x + step); });
   });
 }

@@ -162,10 +162,11 @@ class RowPusher {
     const auto step = formula_.particle(sampler(pack, first), pack.q);
     check_ += moves ? (pack.q[0] + pack.q[1] + pack.q[2] + step[0] + step[1] + step[2]) * 0 : V{};
     // The other lanes may hold particles that have arrived from rows done earlier.
+    unrolled<3>([&](int axis) { store(&block.q[axis][first], moves ? pack.q[axis] : load<V>(&block.q[axis][first])); });
+    if (formulae::Stationary<Formula>) return 0;
     unrolled<3>([&](int axis) {
       pack.x[axis] = advance<Real>(pack.x[axis], moves ? step[axis] : V{});
       store(&block.x[axis][first], pack.x[axis]);
-      store(&block.q[axis][first], moves ? pack.q[axis] : load<V>(&block.q[axis][first]));
     });
     return lane_bits((row_y_.outside(pack.x[1]) | row_z_.outside(pack.x[2])) & convert<std::int32_t>(moves));
   }
@@ -200,7 +201,7 @@ double push_rows(const Formula& formula, const Work<Real, Family::push>& work, c
       auto sampler = open_row(y, z);
       RowBlocks<Real, true> row(work, y, z, count);
       // The last particles will fill the gaps.
-      prefetch<sizeof(Block<Real>::id)>(row[row.size() - 1].id.data());
+      if (!formulae::Stationary<Formula>) prefetch<sizeof(Block<Real>::id)>(row[row.size() - 1].id.data());
       RowPusher<Real, Formula> pusher(formula, layout.n, work.y_begin + y, work.z_begin + z, work.flags);
       for (Index b = 0; b < row.size(); b += batch_blocks)
         pusher.push(row, {b, std::min(b + batch_blocks, row.size())}, sampler);

@@ -96,15 +96,17 @@ std::array<Wide<Real>, Count> load_records(const Real* records) {
   return values;
 }
 
-/// Asks for the nodes that a formula will read there, as far as an earlier row or plane has not brought them already.
-template <class Real>
+/// Asks for the nodes that a formula will use two rows on, as far as an earlier row or plane has not brought them.
+template <class Real, class V>
 struct PrefetchingSite {
-  Site<Real, Wide<Real>> site;
+  Site<Real, V> site;
 
-  Wide<Real> operator()(const Real* mesh, Step step = {}) const {
-    if (step.x == 0 && step.y == 0 && step.z >= 0) __builtin_prefetch(mesh + site.index(step));
-    return Wide<Real>{};
+  V operator()(const Real* mesh, Step step = {}) const {
+    if (step.x == 0 && step.y == 0 && step.z >= 0) __builtin_prefetch(mesh + site.index(step) + 2 * site.row_stride);
+    asm volatile("");  // GCC drops a call whose only effect is a prefetch
+    return V{};
   }
+  void add(const Real* mesh, V /*value*/, Step step = {}) const { (*this)(mesh, step); }
 };
 
 /// Fills the records of a row, with `values(site)` for its nodes and a copy of the first after the last.
@@ -116,7 +118,7 @@ void fill_records(Real* records, const MeshLayout layout, Index y, Index z, cons
   for (Index x = 0; x < layout.n; x += width<Real>) {
     const At site{first + x, layout.row_stride, layout.plane_stride};
     store_records<Real>(records + x * size, values(site));
-    values(PrefetchingSite<Real>{site.moved({0, 2, 0})});
+    values(PrefetchingSite<Real, Wide<Real>>{site});
   }
   std::memcpy(records + layout.n * size, records, size * sizeof(Real));
 }

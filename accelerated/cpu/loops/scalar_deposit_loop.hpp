@@ -56,7 +56,7 @@ double flush_sections(const Formula& formula, Real* sections, const MeshLayout l
     } else {
       edges = load_records<Real, 4>(sections + 4 * x);
     }
-    __builtin_prefetch(formula.rho + site.index({0, 3, 1}));
+    static_cast<void>(formula.node(PrefetchingSite<Real, V>{site.moved({0, 1, 1})}, [](int /*value*/) { return V{}; }));
     V tally{};
     unrolled<4>([&](int e) {
       tally += formula.node(site.moved({0, e % 2, e / 2}), [&](int /*value*/) { return edges[e]; });

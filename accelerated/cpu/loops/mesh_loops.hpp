@@ -21,6 +21,20 @@ struct Site {
   [[nodiscard]] Site moved(Step step) const { return {index(step), row_stride, plane_stride}; }
 };
 
+/// Asks for the nodes that a formula will use two rows on, as far as an earlier row or plane has not brought them.
+template <class Real, class V>
+struct PrefetchingSite {
+  Site<Real, V> site;
+
+  V operator()(const Real* mesh, Step step = {}) const {
+    if (step.x == 0 && step.y == 0 && step.z >= 0) __builtin_prefetch(mesh + site.index(step) + 2 * site.row_stride);
+    asm volatile("");  // GCC drops a call whose only effect is a prefetch
+    return V{};
+  }
+  void set(const Real* mesh, V /*value*/) const { (*this)(mesh); }
+  void add(const Real* mesh, V /*value*/, Step step = {}) const { (*this)(mesh, step); }
+};
+
 template <class V>
 double sum_of_lanes(V pack) {
   double sum = 0;
@@ -48,7 +62,10 @@ template <class Real, class Formula>
 double loop(const Formula formula, const Work<Real, Family::stencil>& work) {
   double sum = 0;
   for (Index y = work.y.begin; y < work.y.end; ++y) {
-    sum += sum_over_row<Real>(work.layout, y, work.z, [&](const auto& site, Index /*x*/) { return formula(site); });
+    sum += sum_over_row<Real>(work.layout, y, work.z, [&]<class V>(const Site<Real, V>& site, Index /*x*/) {
+      formula(PrefetchingSite<Real, V>{site.moved({0, 4, 0})});
+      return formula(site);
+    });
   }
   return sum;
 }

@@ -96,19 +96,6 @@ std::array<Wide<Real>, Count> load_records(const Real* records) {
   return values;
 }
 
-/// Asks for the nodes that a formula will use two rows on, as far as an earlier row or plane has not brought them.
-template <class Real, class V>
-struct PrefetchingSite {
-  Site<Real, V> site;
-
-  V operator()(const Real* mesh, Step step = {}) const {
-    if (step.x == 0 && step.y == 0 && step.z >= 0) __builtin_prefetch(mesh + site.index(step) + 2 * site.row_stride);
-    asm volatile("");  // GCC drops a call whose only effect is a prefetch
-    return V{};
-  }
-  void add(const Real* mesh, V /*value*/, Step step = {}) const { (*this)(mesh, step); }
-};
-
 /// Fills the records of a row, with `values(site)` for its nodes and a copy of the first after the last.
 template <class Real, class Values>
 void fill_records(Real* records, const MeshLayout layout, Index y, Index z, const Values& values) {

@@ -25,8 +25,9 @@ struct SecondOrder {
   double closing_kick = 0;          ///< the duration of that kick
   /// The b_weight that brings the parabolic b to tau, and that which then takes it halfway to the next solve.
   double b_behind = 0, b_ahead = 0;
-  bool output_reads_b = false;  ///< so the second weight waits until the output is written
-  double dtau_chi_and_b = 0;    ///< as in Move
+  bool output_reads_b = false;    ///< so the second weight waits until the output is written
+  double dtau_chi_and_b = 0;      ///< as in Move
+  bool chi_in_each_kick = false;  ///< in place of that time: chi and b then act in the closing kick too
   SpeciesSet slow = SpeciesSet::none();
 };
 

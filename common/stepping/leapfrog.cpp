@@ -101,10 +101,19 @@ class LeapfrogSteps {
   std::vector<Cycle> cycles_;
 };
 
-void kick_by_phi(Dynamics& backend, const Cycle& cycle, int species, double dtau) {
-  if (dtau > 0)
-    checked_move(backend, cycle, species,
-                 {.a_kick = cycle.a, .dtau_kick = dtau, .a_drift = cycle.a, .dtau_chi_and_b = 0});
+/// For Move::dtau_chi_and_b: this share of the cycle's impulse, unless they act as long as phi does.
+std::optional<double> chi_and_b_time(const Cycle& cycle, double share) {
+  if (!cycle.second_order || cycle.second_order->chi_in_each_kick) return std::nullopt;
+  return share * cycle.second_order->dtau_chi_and_b;
+}
+
+void closing_kick(Dynamics& backend, const Cycle& cycle, int species, double dtau) {
+  const Move move{.a_kick = cycle.a,
+                  .dtau_kick = dtau,
+                  .a_drift = cycle.a,
+                  .relaxed = cycle.kick_relaxed,
+                  .dtau_chi_and_b = chi_and_b_time(cycle, 0)};
+  if (dtau > 0) checked_move(backend, cycle, species, move);
 }
 
 /// One call where both halves see the same part of the metric.
@@ -127,13 +136,13 @@ double full_step(const Settings& settings, double hubble) {
 }
 
 void leapfrog_closing_kick(Dynamics& backend, const Cycle& cycle, int species) {
-  if (cycle.second_order) kick_by_phi(backend, cycle, species, cycle.second_order->closing_kick);
+  if (cycle.second_order) closing_kick(backend, cycle, species, cycle.second_order->closing_kick);
 }
 
 void leapfrog_step(Dynamics& backend, const Cycle& cycle, int species) {
   if (cycle.dtau == 0) return;
   Move move{cycle.a, cycle.lag.dtau + cycle.dtau / 2, cycle.a_drift, cycle.dtau};
-  if (cycle.second_order) move.dtau_chi_and_b = cycle.second_order->dtau_chi_and_b;
+  move.dtau_chi_and_b = chi_and_b_time(cycle, 1);
   kick_and_drift(backend, cycle, species, move, cycle.drift_relaxed);
 }
 
@@ -153,7 +162,7 @@ SpeciesMotion Leapfrog::start(Dynamics& backend, int species) const {
 
 void Leapfrog::synchronise(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const {
   if (!settings_.species[species].non_cold) return leapfrog_closing_kick(backend, cycle, species);
-  kick_by_phi(backend, cycle, species, std::exchange(motion.lag, 0));
+  closing_kick(backend, cycle, species, std::exchange(motion.lag, 0));
 }
 
 void Leapfrog::move(Dynamics& backend, const Cycle& cycle, int species, SpeciesMotion& motion) const {
@@ -180,7 +189,7 @@ void Leapfrog::move_in_substeps(Dynamics& backend, const Cycle& cycle, int speci
     move.a_drift = background_.advance(move.a_kick, move.dtau_drift / 2);
     if (cycle.second_order) {
       move.dtau_kick = std::exchange(motion.lag, move.dtau_drift / 2) + move.dtau_drift / 2;
-      move.dtau_chi_and_b = cycle.second_order->dtau_chi_and_b / count;
+      move.dtau_chi_and_b = chi_and_b_time(cycle, 1 / count);
     }
     kick_and_drift(backend, cycle, species, move, true);
   }

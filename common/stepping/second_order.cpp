@@ -131,7 +131,11 @@ void mark_second_order(std::vector<Cycle>& cycles, const Settings& settings, con
   const Index interval = metric_interval(settings, background);
   const bool extrapolates_chi =
       settings.gravity == Gravity::general_relativity && interval == 1 && has_first_order_stress(settings);
-  for (Cycle& cycle : cycles) cycle.second_order = SecondOrder{.extrapolates_chi = extrapolates_chi, .slow = slow};
+  // An extension's chi may be as large as phi.
+  const bool chi_in_each_kick = extrapolates_chi && !settings.extensions.empty();
+  for (Cycle& cycle : cycles)
+    cycle.second_order =
+        SecondOrder{.extrapolates_chi = extrapolates_chi, .chi_in_each_kick = chi_in_each_kick, .slow = slow};
   mark_phi_weights(cycles);
   mark_solves(cycles, settings, interval);
 }

@@ -9,6 +9,7 @@ import numpy as np
 from harness import DOUBLE, SOURCE, Case
 
 N = 32
+SPECTRA = ("phi", "delta", "chi", "B", "hij")
 STOCK_STEP = 0.04
 STEPS = (0.08, STOCK_STEP, 0.02, 0.01)
 LIMIT, LEAST_ORDER = 3e-3, 1.8
@@ -30,7 +31,7 @@ class Convergence(Case):
         tables = {name: [np.loadtxt(path) for path in sorted(folder.glob(f"pk*_{name}.dat"))] for name in quantities}
         return {name: np.concatenate([t[t[:, 0] <= largest_k, 1] for t in found]) for name, found in tables.items()}
 
-    def assert_second_order(self, label, settings, quantities=("phi", "delta", "chi", "B", "hij"), phases=("no",)):
+    def assert_second_order(self, label, settings, quantities=SPECTRA, phases=("no",), limit=LIMIT):
         runs = [
             [self.spectra(settings | {"time step limit": step, "inverted phases": sign}, quantities) for sign in phases]
             for step in STEPS
@@ -43,7 +44,7 @@ class Convergence(Case):
             order = np.log2(np.linalg.norm(errors[0]) / np.linalg.norm(errors[2])) / 2
             print(f"{label}, {settings['boxsize']} Mpc/h, {name}: {100 * worst:.3f} %, order {order:.2f}", flush=True)
             with self.subTest(label=label, box=settings["boxsize"], name=name):
-                self.assertLess(worst, LIMIT)
+                self.assertLess(worst, limit)
                 self.assertTrue(order >= LEAST_ORDER or worst < NOISE, order)
 
 
@@ -66,7 +67,7 @@ class Quick(Convergence):
     def test_the_metric_interval_hardly_changes_phi_and_delta(self):
         names = ("phi", "delta", "chi", "hij")
         stock = {"time step limit": STOCK_STEP, "Pk outputs": ", ".join(names)}
-        for settings in {"boxsize": 320}, {"boxsize": 16000}, LINEAR | {"boxsize": 4000}:
+        for settings in {"boxsize": 320}, {"boxsize": 16000}, LINEAR | {"boxsize": 500}, LINEAR | {"boxsize": 4000}:
             auto, each = (self.spectra(stock | settings | {"metric interval": n}, names) for n in ("auto", 1))
             for name in names:
                 change = np.abs(auto[name] / each[name] - 1).max()

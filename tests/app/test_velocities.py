@@ -1,4 +1,4 @@
-"""The unit and the time of the velocities in each kind of file, against linear theory: v = a H f times the displacement."""
+"""The unit and the time of the velocities in files, against linear theory: v = a H f times the displacement."""
 
 import unittest
 
@@ -52,7 +52,8 @@ class Velocities(Case):
             particles = read_pcls(files[0])
             displacement = particles.positions % (1 / N) - 1 / N / 2
             expected = 2 / tau * np.sqrt(np.mean(displacement**2)) * (1 - lag) ** 3
-            for file, found in zip(files, (particles.velocities / A, read_field(files[1]), read_field(files[2]) / A)):
+            velocities = particles.velocities / A, read_field(files[1]), read_field(files[2]) / A
+            for file, found in zip(files, velocities, strict=True):
                 error = np.sqrt(np.mean(found.astype(float) ** 2)) / expected - 1
                 print(f"{scheme}, {file.name}: {error:.1e} (limit 2e-2), lag {lag:.3f}")
                 self.assertLess(abs(error), 2e-2, file.name)

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "common/io/files.hpp"
+#include "common/settings/settings.hpp"
 
 namespace lapse {
 

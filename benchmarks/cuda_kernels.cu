@@ -39,7 +39,7 @@ Case projection_case(const std::string& name, const std::shared_ptr<CudaScene>& 
     engine.context().stream.wait();
   };
   return {name, 4 * (Projection::inputs + Projection::outputs), run,
-          [&engine, modes, inputs] { *modes = engine.fft_forward(inputs, solver::no_stencils); }};
+          [&engine, modes, inputs] { static_cast<void>(*modes = engine.fft_forward(inputs, solver::no_stencils)); }};
 }
 
 std::vector<Case> make_cases() {

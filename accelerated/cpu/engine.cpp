@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "accelerated/cpu/pack.hpp"
 #include "accelerated/cpu/particle_reader.hpp"
 #include "accelerated/solver/tables.hpp"
 

@@ -15,7 +15,7 @@ class TriangularCloud {
     for (int i = 0; i < 3; ++i) {
       const double in_cells = static_cast<double>(mesh.n) * x[i];
       for (int j = 0; j < 3; ++j) {
-        const Index node = static_cast<Index>(in_cells + 0.5) + j - 1;
+        const Index node = static_cast<Index>(std::floor(in_cells + 0.5)) + j - 1;
         indices_[i][j] = (node + mesh.n) % mesh.n * mesh.stride(i);
         weights_[i][j] = window(std::abs(in_cells - static_cast<double>(node)));
       }

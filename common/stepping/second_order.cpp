@@ -10,6 +10,10 @@
 namespace lapse {
 namespace {
 
+SecondOrder& weights_of(Cycle& cycle) {
+  return cycle.second_order ? *cycle.second_order : cycle.second_order.emplace();
+}
+
 bool writes(const Settings& settings, Output name) {
   return settings.output.snapshots.contains(name) || settings.output.spectra.contains(name);
 }
@@ -43,8 +47,8 @@ void mark_phi_weights(std::vector<Cycle>& cycles) {
     const double h = cycle.dtau_old;
     if (h == 0) continue;
     const double new_span = std::max(h, span - h);
-    cycle.second_order->dtau_implicit = span == 0 ? h : h * (h + span) / (2 * h + span);
-    cycle.second_order->rate_gain = (2 * h + span - new_span) / (h * (h + span));
+    weights_of(cycle).dtau_implicit = span == 0 ? h : h * (h + span) / (2 * h + span);
+    weights_of(cycle).rate_gain = (2 * h + span - new_span) / (h * (h + span));
     span = new_span;
   }
 }
@@ -56,8 +60,8 @@ void mark_b_weights(Cycle& from, Cycle& to) {
   for (const Cycle* step = &from; step != &to; ++step) {
     const auto add = [&](double a, double t, double weight) {
       const double share = (step->tau - from.tau + t) / length;
-      from.second_order->b_ahead += weight * step->dtau * a * a * (1 - share);
-      to.second_order->b_behind += weight * step->dtau * a * a * share;
+      weights_of(from).b_ahead += weight * step->dtau * a * a * (1 - share);
+      weights_of(to).b_behind += weight * step->dtau * a * a * share;
     };
     add(step->a, 0, 1.0 / 6);
     add(step->a_drift, step->dtau / 2, 2.0 / 3);
@@ -73,9 +77,9 @@ bool has_strong_linear_chi(const Cycle& cycle) { return cycle.hubble * cycle.hub
 void mark_impulses(Cycle& from, Cycle& to, bool follows_linear_chi) {
   for (Cycle* begin = &from; begin != &to;) {
     Cycle* end = follows_linear_chi ? begin + 1 : &to;
-    begin->second_order->dtau_chi_and_b += (end->tau - begin->tau) / 2;
-    end->second_order->dtau_chi_and_b = (end->tau - begin->tau) / 2;
-    end->second_order->follows_linear_chi = follows_linear_chi;
+    weights_of(*begin).dtau_chi_and_b += (end->tau - begin->tau) / 2;
+    weights_of(*end).dtau_chi_and_b = (end->tau - begin->tau) / 2;
+    weights_of(*end).follows_linear_chi = follows_linear_chi;
     begin = end;
   }
 }
@@ -92,10 +96,9 @@ void mark_solves(std::vector<Cycle>& cycles, const Settings& settings, Index int
     cycle.stress = (due && always) || (cycle.snapshots.any() && needs_stress(output.snapshots)) ||
                    ((cycle.spectra.any() || cycle.spectra_ahead) && needs_stress(output.spectra));
     // Substeps leave a lag of their own, which the cones do not know.
-    cycle.second_order->synchronised = due || has_fast_particles;
-    if (cycle.second_order->synchronised) cycle.second_order->closing_kick = std::exchange(cycle.lag.dtau, 0);
-    cycle.second_order->output_reads_b =
-        writes_parabolic_b(settings) && (writes_files(cycle) || cones_read_b(settings));
+    weights_of(cycle).synchronised = due || has_fast_particles;
+    if (weights_of(cycle).synchronised) weights_of(cycle).closing_kick = std::exchange(cycle.lag.dtau, 0);
+    weights_of(cycle).output_reads_b = writes_parabolic_b(settings) && (writes_files(cycle) || cones_read_b(settings));
     if (!due) continue;
     if (last != nullptr) {
       if (always && cycle.tau > last->tau) mark_b_weights(*last, cycle);

@@ -56,8 +56,9 @@ class Settings(Case):
         self.assert_ended(done, 1, "a field that it has not declared")
 
     def test_a_background_acts_as_the_same_fluid_does(self):
-        probe = self.simulate({"extensions": "probe", "probe density": 0.5}, *DOUBLE)
-        fluid = self.simulate({"Omega_fld": 0.5, "w0_fld": -0.8}, *DOUBLE)
+        same_kicks = {"scheme": "gevolution"}  # the accurate scheme times chi's kicks otherwise with an extension
+        probe = self.simulate(same_kicks | {"extensions": "probe", "probe density": 0.5}, *DOUBLE)
+        fluid = self.simulate(same_kicks | {"Omega_fld": 0.5, "w0_fld": -0.8}, *DOUBLE)
         np.testing.assert_allclose(*(np.loadtxt(run / "run_background.dat")[:, :4] for run in (probe, fluid)), 2e-6)
         np.testing.assert_allclose(*(read_field(run / "snap000_phi.h5") for run in (probe, fluid)), atol=1e-12)
 

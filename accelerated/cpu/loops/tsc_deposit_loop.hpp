@@ -54,7 +54,7 @@ class SectionRing {
       } else {
         along_z = load_records<Real, 4, 16>(quads + 16 * x);
       }
-      unrolled<sizeof(V) / sizeof(Real)>([&](int i) { store(quads + 16 * (x + i), Quad<Real>{}); });
+      unrolled<std::is_same_v<V, Real> ? 1 : width<Real>>([&](int i) { store(quads + 16 * (x + i), Quad<Real>{}); });
       V tally{};
       unrolled<4>([&](int i) { tally += formulae::add_tsc_sum(formula, site.moved({0, 0, i - 1}), along_z[i]); });
       return tally;

@@ -103,7 +103,7 @@ Finding growth_finding(const Plan& plan, const Lattice& lattice) {
   }
   if (!is_right(growth * (1 + gain)) || !is_right(growth / (1 + loss))) {
     return fmt::format(
-        "are so sparse that in GR their own potential changes the growth of the longest wave by {}; use more "
+        "are so sparse that in GR their own potential may change the growth of the longest wave by {}; use more "
         "particles, a coarser mesh or a later start",
         drift < 0.5 ? fmt::format("about {:.0f} %", 100 * drift) : "half or more");
   }

@@ -82,6 +82,8 @@ class Lattices(Case):
         print(f"growth {growth:.3f}, error {max(error, 0):.3f}", warning.partition(WARNING)[2][:75])
         # In GR a lattice that order 1 makes unstable can end near the right value by chance.
         by_chance = settings["gravity theory"] == "GR" and "'gradient order = 1'" in warning and settings["Ngrid"] > 16
+        # For bcc on a mesh three times as fine, GR's gain and loss can cancel.
+        by_chance |= "their own potential" in warning and "bcc" in settings["template file"] and settings["Ngrid"] == 24
         if not warning:
             self.assertLess(error, 0.05)
         elif "faces" not in warning and not by_chance:
